@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.25)
+project(rtu2mqtt VERSION 0.1.0 DESCRIPTION "Modbus RTU to MQTT bridge" LANGUAGES C CXX)
+
+option(RTU2MQTT_TESTS "Build the tests" OFF)
+option(RTU2MQTT_WERROR "Make warnings errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Layers.cmake)
+
+# Each folder of src/ is a library. What it may include is what it is given here.
+add_layer(model USES tl::expected PRIVATE fmt::fmt PkgConfig::gmp PkgConfig::muparser)
+add_layer(modbus USES tl::expected PRIVATE fmt::fmt PkgConfig::libmodbus Threads::Threads)
+add_layer(bus USES model modbus PRIVATE spdlog::spdlog)
+add_layer(device USES bus PRIVATE spdlog::spdlog)
+add_layer(config USES model modbus PRIVATE fmt::fmt yaml-cpp)
+add_layer(sim USES config PRIVATE spdlog::spdlog)
+add_layer(mqtt USES model PRIVATE spdlog::spdlog nlohmann_json::nlohmann_json PahoMqttCpp::paho-mqttpp3 PkgConfig::sqlite3)
+add_layer(web USES model PRIVATE spdlog::spdlog PkgConfig::httplib)
+add_layer(bridge USES config device mqtt web PRIVATE spdlog::spdlog PkgConfig::libsystemd)
+add_layer(cli USES bridge sim PRIVATE spdlog::spdlog nlohmann_json::nlohmann_json CLI11::CLI11)
+
+add_executable(rtu2mqtt src/main.cpp)
+target_link_libraries(rtu2mqtt PRIVATE rtu2mqtt_cli)
+
+if(RTU2MQTT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

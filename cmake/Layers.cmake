@@ -1,0 +1,19 @@
+add_library(rtu2mqtt_settings INTERFACE)
+target_include_directories(rtu2mqtt_settings INTERFACE ${PROJECT_SOURCE_DIR}/src)
+target_compile_definitions(rtu2mqtt_settings INTERFACE RTU2MQTT_VERSION="${PROJECT_VERSION}" _GLIBCXX_ASSERTIONS)
+# GCC 12 reports overlaps in std::string's operator+ that are not there, hence -Wno-restrict.
+target_compile_options(rtu2mqtt_settings INTERFACE
+  -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-psabi>
+  $<$<BOOL:${RTU2MQTT_WERROR}>:-Werror>)
+
+# Makes the library rtu2mqtt_NAME of src/NAME. USES is what its headers need; PRIVATE what only its sources see.
+function(add_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;PRIVATE")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp src/${name}/*.hpp)
+  list(TRANSFORM layer_USES PREPEND rtu2mqtt_ REGEX "^[a-z]+$")
+  add_library(rtu2mqtt_${name} STATIC ${sources})
+  set_target_properties(rtu2mqtt_${name} PROPERTIES LINKER_LANGUAGE CXX)
+  target_link_libraries(rtu2mqtt_${name} PUBLIC rtu2mqtt_settings ${layer_USES} PRIVATE ${layer_PRIVATE})
+  include(src/${name}/extra.cmake OPTIONAL)
+endfunction()

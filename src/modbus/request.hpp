@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <tl/expected.hpp>
+#include <vector>
+
+namespace rtu2mqtt::modbus {
+
+using Bytes = std::vector<std::uint8_t>;
+
+/// Registers in address order. A coil or a discrete input is one word, 0 or 1.
+using Words = std::vector<std::uint16_t>;
+
+enum class UnitId : std::uint8_t { broadcast = 0 };
+
+enum class Function : std::uint8_t {
+    read_coils = 1,
+    read_discrete_inputs = 2,
+    read_holding_registers = 3,
+    read_input_registers = 4,
+    write_coil = 5,
+    write_register = 6,
+    diagnostics = 8,
+    write_coils = 15,
+    write_registers = 16,
+    read_identification = 43,
+};
+
+constexpr bool reads_bits(Function function) {
+    return function == Function::read_coils || function == Function::read_discrete_inputs;
+}
+
+constexpr bool is_read(Function function) {
+    return reads_bits(function) || function == Function::read_holding_registers ||
+           function == Function::read_input_registers;
+}
+
+constexpr bool is_write(Function function) {
+    return function == Function::write_coil || function == Function::write_register ||
+           function == Function::write_coils || function == Function::write_registers;
+}
+
+struct Request {
+    UnitId unit{};
+    Function function = Function::read_holding_registers;
+    /// For diagnostics, the sub-function. For identification, the first object wanted of the basic ones.
+    std::uint16_t address = 0;
+    /// Registers or bits to read. A write's count is that of its values.
+    std::uint16_t count = 0;
+    /// What to write, or the word that diagnostics echo.
+    Words values{};
+    /// Its data, and its reply's, never appear in a trace or an error.
+    bool secret = false;
+
+    bool operator==(const Request&) const = default;
+};
+
+struct Reply {
+    /// For a read, exactly as many as were asked for.
+    Words values{};
+    /// For identification: 0 vendor, 1 product, 2 revision. The bytes as they came.
+    std::map<std::uint8_t, std::string> objects{};
+
+    bool operator==(const Reply&) const = default;
+};
+
+/// One kind for each remedy.
+enum class Fault : std::uint8_t {
+    exception,  // the device answered, and refused
+    corrupt,    // its reply came, and failed the checksum: ask again
+    malformed,  // its reply came with a good checksum, and does not fit the request
+    timeout,    // no reply came, and one may yet: get back in step first
+    ambiguous,  // a reply came that may answer another request: likewise
+    echo,       // the adapter hears itself and the site does not say so, or the reverse
+    link_lost,  // the port or the connection is gone, and has been closed
+    noise,      // not sent: the line never fell silent
+    offline,    // not sent: the device does not answer
+    expired,    // not sent: its time had passed
+};
+
+struct Error {
+    Fault fault = Fault::timeout;
+    /// The cause in a user's words: "exception 02 (illegal data address)".
+    std::string reason{};
+    std::uint8_t exception_code = 0;
+};
+
+using Outcome = tl::expected<Reply, Error>;
+
+/// "read 8 input registers at 0". Never shows a secret's data.
+std::string describe(const Request& request);
+
+/// The request as an RTU frame in hexadecimal, `01 06 00 E8 01 5E 89 96`. A secret's data and checksum are `**`.
+std::string to_hex(const Request& request);
+
+}  // namespace rtu2mqtt::modbus

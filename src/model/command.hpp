@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/value.hpp"
+
+namespace rtu2mqtt::model {
+
+enum class Verb : std::uint8_t { set, get };
+
+/// A value as it was asked for. A JSON number keeps its digits; `true` and `false` are `ON` and `OFF`.
+struct Assignment {
+    std::string name;
+    std::string payload;
+    bool operator==(const Assignment&) const = default;
+};
+
+/// A request from outside, parsed but not yet judged.
+struct Command {
+    /// A device or a group.
+    std::string target{};
+    Verb verb = Verb::set;
+    /// Empty unless it is for a record. `values` then has its index too; a bare index has no name.
+    std::string record{};
+    std::vector<Assignment> values{};
+    /// The sender's `id` as JSON, to be given back as it came.
+    std::optional<std::string> id{};
+    /// Set when the message itself is unfit (retained, too large, malformed), so that it gets a result like any other.
+    std::optional<std::string> defect{};
+
+    /// Order of arrival: a command never overrides a later one.
+    std::uint64_t sequence = 0;
+    /// Pass every guard, then stop short of writing.
+    bool dry_run = false;
+};
+
+enum class Status : std::uint8_t { ok, unchanged, rejected, superseded, failed, unconfirmed };
+
+std::string_view to_text(Status status);
+
+/// What became of one value of a command. A secret's values are the text `***`.
+struct ValueOutcome {
+    std::string name{};
+    Value before{};
+    /// After rounding, once the guards have got that far.
+    Value wanted{};
+    /// What the device holds now, where that was read.
+    Value after{};
+    /// Whether the device is known to have taken it.
+    bool written = false;
+};
+
+struct CommandResult {
+    std::string target{};
+    Verb verb = Verb::set;
+    std::string record{};
+    std::optional<std::string> id{};
+    Status status = Status::rejected;
+    std::string reason{};
+    std::vector<ValueOutcome> values{};
+    /// For a dry run, the writes that would be sent, in hexadecimal.
+    std::vector<std::string> frames{};
+};
+
+/// The payload of `DEVICE/result`: `status`, `reason`, `id`, `values`, and `written` when only some were.
+std::string to_json(const CommandResult& result);
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/point.hpp"
+
+namespace rtu2mqtt::model {
+
+/// Home Assistant's device classes for points of this kind; for booleans, those of binary sensors and of switches.
+std::vector<std::string> device_classes(Kind kind);
+
+/// Whether Home Assistant takes a number of this class in this unit. `ph` fits "pH", which is then sent without a unit.
+bool unit_fits(std::string_view device_class, std::string_view unit);
+
+/// Whether Home Assistant takes this state class on a sensor of this device class, which may be empty.
+bool state_class_fits(std::string_view device_class, std::string_view state_class);
+
+}  // namespace rtu2mqtt::model

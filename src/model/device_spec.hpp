@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "model/device_map.hpp"
+
+namespace rtu2mqtt::model {
+
+/// One instrument as the site file describes it.
+struct DeviceSpec {
+    std::string name{};
+    /// Its name in Home Assistant.
+    std::string title{};
+    std::string line{};
+    std::uint8_t address = 1;
+    std::shared_ptr<const DeviceMap> map{};
+
+    Duration interval = std::chrono::seconds{1};
+    Duration slow_interval = std::chrono::seconds{60};
+    /// When paused polling resumes by itself.
+    Duration resume_after = std::chrono::minutes{10};
+    /// How long a command may wait for its turn.
+    Duration command_expiry = std::chrono::seconds{10};
+
+    /// What `writable` allows, by the index of the point or the record.
+    std::vector<bool> writable_points{};
+    std::vector<bool> writable_records{};
+};
+
+/// Devices that take one setter together.
+struct GroupSpec {
+    std::string name;
+    std::vector<std::string> members;
+};
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/result.hpp"
+#include "model/value.hpp"
+
+namespace rtu2mqtt::model {
+
+enum class Table : std::uint8_t { coil, discrete, input, holding };
+enum class ByteOrder : std::uint8_t { abcd, cdab, badc, dcba };
+enum class Charset : std::uint8_t { utf8, latin1, ascii };
+
+// clang-format off
+enum class Type : std::uint8_t {
+    boolean, u8, i8, u16, i16, u32, i32, u64, i64, f32, f64, bcd16, bcd32, string, date, time, hours, version
+};
+// clang-format on
+
+constexpr bool holds_bits(Table table) { return table == Table::coil || table == Table::discrete; }
+
+/// The names that maps use.
+std::string_view to_text(Table table);
+std::string_view to_text(Type type);
+std::string_view to_text(ByteOrder order);
+
+/// Registers as numbers, in address order. A coil or a discrete input is one word, 0 or 1.
+using Words = std::vector<std::uint16_t>;
+
+/// Where a value is in the instrument, and how it is laid out there.
+struct Field {
+    Table table = Table::holding;
+    std::uint16_t address = 0;
+    std::uint16_t length = 1;
+    Type type = Type::u16;
+    ByteOrder order = ByteOrder::abcd;
+
+    /// The bits of the integer that belong to this field; 0 when all do. An 8-bit type is masked within its register.
+    std::uint64_t mask = 0;
+    /// Whether the masked bits mean `ON` when any is set, rather than a number.
+    bool flag = false;
+
+    std::string layout{};
+    Charset charset = Charset::utf8;
+    bool terminated = false;
+
+    [[nodiscard]] std::uint32_t end() const { return std::uint32_t{address} + length; }
+};
+
+/// The registers that a type takes. Nothing for those whose `length` or `layout` tells.
+std::optional<std::uint16_t> fixed_length(Type type);
+
+/// Whether the layout's letters make a whole value of the type.
+Result<> check_layout(Type type, std::string_view layout);
+
+/// For each register of the field, the bits that a write of it sets.
+Words owned_bits(const Field& field);
+
+/// Whether a write must first read the registers, to keep the bits that are not the field's.
+bool is_partial(const Field& field);
+
+/// The raw numbers that an integer or BCD field can hold.
+std::optional<Range> raw_range(const Field& field);
+
+/// The raw value: a number before scaling, a boolean, text, or unknown with the reason.
+Value decode(const Field& field, std::span<const std::uint16_t> words);
+
+/// The inverse of `decode`. Bits that are not the field's are 0.
+Result<Words> encode(const Field& field, const Value& raw);
+
+/// `current` with the field's bits taken from `wanted`.
+Words overlay(const Field& field, std::span<const std::uint16_t> current, std::span<const std::uint16_t> wanted);
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "model/point.hpp"
+
+namespace rtu2mqtt::model {
+
+struct Limit {
+    Decimal value;
+    /// Completes "set by ...": the points that it follows, or "the site". Empty when it is the map's or the type's.
+    std::string set_by;
+    bool operator==(const Limit&) const = default;
+};
+
+/// A point's scale, unit, labels and limits as they are now, with every expression worked out.
+struct Format {
+    Decimal scale{1};
+    Decimal offset{0};
+    std::string unit{};
+    /// The first of the map's classes that fits the unit, or empty.
+    std::string device_class{};
+    std::shared_ptr<const Labels> labels{};
+
+    /// The tightest of the type's, the map's and the site's limits, among those that can be worked out.
+    std::optional<Limit> min{};
+    std::optional<Limit> max{};
+    /// Why a limit could not be worked out; no write is safe then.
+    std::optional<std::string> limit_problem{};
+
+    /// The difference between two neighbouring values. Nothing for floats.
+    std::optional<Decimal> step{};
+
+    bool operator==(const Format&) const = default;
+};
+
+/// Fails while the case, the scale, the offset or the unit is not known, and for a scale of 0.
+Result<Format> resolve_format(const Point& point, Values values);
+
+/// The engineering value of the point's registers, or why it is unknown.
+Value interpret(const Point& point, const Format& format, std::span<const std::uint16_t> words, Values values);
+
+/// Whether the value is an enum code that the format does not list.
+bool is_unlisted(const Format& format, const Value& value);
+
+/// A value ready to be written.
+struct Setting {
+    /// What the point will read as: rounded to the register's step, a label in the map's letter case.
+    Value value;
+    Words words;
+};
+
+/// Parses a setter's payload and rounds it. Fails when it does not parse or fit the field; limits are not judged.
+Result<Setting> prepare(const Point& point, const Format& format, std::string_view payload);
+
+/// Judges a prepared value: "7 is above the maximum 4, set by sensor_range".
+Result<> check_limits(const Point& point, const Format& format, const Value& value);
+
+}  // namespace rtu2mqtt::model

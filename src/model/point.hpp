@@ -1,0 +1,127 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "model/expression.hpp"
+#include "model/field.hpp"
+#include "model/time.hpp"
+
+namespace rtu2mqtt::model {
+
+struct Format;
+
+enum class Access : std::uint8_t { read, read_write, write };
+enum class PollClass : std::uint8_t { measurement, slow, once };
+enum class Category : std::uint8_t { primary, diagnostic, config };
+
+enum class Role : std::uint8_t {
+    ordinary,
+    internal,       // for steps and expressions only
+    record_part,    // a record's selector or field
+    polling_switch  // built in; it has no field
+};
+
+/// What sort of value a point has whenever it is known.
+enum class Kind : std::uint8_t { number, boolean, label, text, button };
+
+using Labels = std::vector<Label>;
+
+/// One way to turn a raw value into an engineering value.
+struct Case {
+    std::optional<Expression> when{};
+    Expression scale{Decimal{1}};
+    Expression offset{Decimal{0}};
+    std::string unit{};
+    std::optional<PointIndex> unit_from{};
+    std::shared_ptr<const Labels> labels{};
+    std::vector<std::string> device_classes{};
+    std::optional<Expression> min{};
+    std::optional<Expression> max{};
+};
+
+struct Sentinel {
+    Decimal raw;
+    std::string reason;
+};
+
+struct Polling {
+    PollClass poll_class = PollClass::measurement;
+    std::optional<Duration> interval{};
+    std::optional<Decimal> deadband{};
+    bool alone = false;
+    std::vector<Decimal> read_twice{};
+};
+
+struct Writing {
+    std::optional<Decimal> press{};
+    std::optional<Range> raw_range{};
+    std::vector<Range> allowed{};
+    std::optional<Decimal> site_min{};
+    std::optional<Decimal> site_max{};
+    std::vector<Condition> refuse_when{};
+    bool dangerous = false;
+    bool if_changed = false;
+    bool resets_others = false;
+    bool verify = true;
+    Duration interval{};
+    /// As a setter's payload would say it.
+    std::optional<std::string> safe{};
+    std::vector<PointIndex> cancels{};
+    /// An index into the map's sessions.
+    std::optional<std::size_t> session{};
+};
+
+struct Display {
+    std::string name{};
+    std::string description{};
+    /// Empty for none.
+    std::string state_class{};
+    std::string icon{};
+    Category category = Category::primary;
+    bool enabled = true;
+    std::optional<int> precision{};
+};
+
+/// One value of an instrument. docs/map-reference.md explains each key.
+struct Point {
+    std::string name{};
+    Role role = Role::ordinary;
+    Access access = Access::read;
+    bool secret = false;
+    Field field{};
+
+    /// The first that holds is used. Never empty.
+    std::vector<Case> cases{Case{}};
+    std::vector<Sentinel> sentinels{};
+    std::vector<Condition> unknown_when{};
+
+    Polling polling{};
+    Writing writing{};
+    Display display{};
+
+    // The rest is worked out by `link_points`.
+
+    /// All that must be known to give this point a value, directly or not, each after its own.
+    std::vector<PointIndex> depends_on{};
+    /// The points that have this one in their `depends_on`, each after those that it depends on.
+    std::vector<PointIndex> dependents{};
+    /// The points whose limits name this one.
+    std::vector<PointIndex> limits_of{};
+    /// Set when no other point has a say in it.
+    std::shared_ptr<const Format> fixed_format{};
+
+    [[nodiscard]] Kind kind() const;
+
+    /// Whether the outside knows it by name: it may be an entity, and the target of a command.
+    [[nodiscard]] bool is_public() const { return role == Role::ordinary || role == Role::polling_switch; }
+
+    /// Whether it has a state topic and a telemetry key.
+    [[nodiscard]] bool has_state() const { return is_public() && access != Access::write && !secret; }
+};
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace rtu2mqtt::model {
+
+bool is_utf8(std::string_view bytes);
+std::string latin1_to_utf8(std::string_view bytes);
+
+/// Nothing when a character is beyond Latin-1.
+std::optional<std::string> utf8_to_latin1(std::string_view text);
+
+/// A JSON string with its quotes, valid whatever the bytes.
+std::string json_string(std::string_view text);
+
+/// Someone else's text, fit for one line of a log or a message: valid UTF-8, control characters escaped, cut short.
+std::string printable(std::string_view text, std::size_t longest = 80);
+
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+bool equal_ignoring_case(std::string_view left, std::string_view right);
+
+/// `*` stands for any run of characters and `?` for one.
+bool matches_pattern(const std::string& pattern, const std::string& text);
+
+/// The candidate that `word` is most likely a misspelling of, if any is close.
+std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates);
+
+}  // namespace rtu2mqtt::model
