@@ -1,29 +1,18 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
-#include <tl/expected.hpp>
+#include <string_view>
 #include <vector>
 
+#include "config/problem.hpp"
 #include "modbus/link_settings.hpp"
 #include "model/device_spec.hpp"
 #include "model/service_settings.hpp"
 
 namespace rtu2mqtt::config {
-
-struct Problem {
-    std::string file;
-    /// From 1; 0 when it is the file as a whole.
-    int line = 0;
-    /// "what is wrong; what to do"
-    std::string message;
-};
-
-using Problems = std::vector<Problem>;
-
-/// "FILE:LINE: what is wrong; what to do"
-std::string to_text(const Problem& problem);
 
 struct LineSpec {
     std::string name{};
@@ -48,6 +37,15 @@ struct Site {
 };
 
 /// Fails with every mistake that it can find.
-tl::expected<Site, Problems> load_site(const std::filesystem::path& file);
+Loaded<Site> load_site(const std::filesystem::path& file);
+
+using Environment = std::map<std::string, std::string, std::less<>>;
+
+/// As `load_site`, of text that stands for the file `site.yaml` in `folder`.
+Loaded<Site> parse_site(std::string_view text, const std::filesystem::path& folder = ".",
+                        const Environment& environment = {});
+
+/// A line's settings from the keys of a site file's line, given as text: for commands that take them as flags.
+Loaded<modbus::LinkSettings> make_link_settings(const std::map<std::string, std::string>& keys);
 
 }  // namespace rtu2mqtt::config

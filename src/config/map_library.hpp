@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/problem.hpp"
+#include "model/device_spec.hpp"
+
+namespace rtu2mqtt::config {
+
+using SharedMap = std::shared_ptr<const model::DeviceMap>;
+
+/// A map's options by name, as a site file would write them.
+using Options = std::map<std::string, std::string>;
+
+/// An option as its map declares it.
+struct OptionSummary {
+    std::string name{};
+    std::string type{};
+    std::string description{};
+    std::optional<std::string> default_value{};
+    std::optional<std::string> min{};
+    std::optional<std::string> max{};
+    std::vector<std::string> choices{};
+    bool required = false;
+    bool secret = false;
+};
+
+struct MapSummary {
+    std::filesystem::path file{};
+    std::vector<OptionSummary> options{};
+    /// With the options' defaults, and a stand-in for each required one: to show or recognise, never to write with.
+    SharedMap preview{};
+};
+
+/// The folders in `RTU2MQTT_MAP_PATH`, then the one that belongs to this executable.
+std::vector<std::filesystem::path> installed_map_dirs();
+
+/// The maps in some folders; of two with one name, the earlier folder's counts.
+/// Wherever a map is named, the path of a `.yaml` file will do too.
+class MapLibrary {
+public:
+    explicit MapLibrary(std::vector<std::filesystem::path> folders = installed_map_dirs());
+
+    /// Sorted.
+    [[nodiscard]] std::vector<std::string> names() const;
+
+    [[nodiscard]] Loaded<SharedMap> load(const std::string& name, const Options& options = {}) const;
+
+    [[nodiscard]] Loaded<MapSummary> describe(const std::string& name) const;
+
+    /// A device without a site file. `writable` is as in a site file.
+    [[nodiscard]] Loaded<model::DeviceSpec> make_device(const std::string& name, const Options& options,
+                                                        std::uint8_t address,
+                                                        const std::vector<std::string>& writable = {}) const;
+
+private:
+    std::vector<std::filesystem::path> folders_;
+};
+
+/// A map from text, as the file `map.yaml`. It may extend an installed map.
+Loaded<SharedMap> parse_map(std::string_view text, const Options& options = {});
+
+}  // namespace rtu2mqtt::config
