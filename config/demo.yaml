@@ -1,0 +1,47 @@
+# The site of scripts/demo: five instruments on three lines. The script fills in the ${...} placeholders,
+# and `rtu2mqtt simulate` serves each line on a pty at its `port`.
+mqtt:
+  url: mqtt://127.0.0.1:${DEMO_MQTT_PORT}
+http:
+  listen: 127.0.0.1:${DEMO_HTTP_PORT}
+
+lines:
+  water:
+    port: ${DEMO_FOLDER}/water
+    baud: 9600
+    parity: even
+  furnace:
+    port: ${DEMO_FOLDER}/furnace
+    baud: 19200
+    parity: none
+  gas:
+    port: ${DEMO_FOLDER}/gas
+    baud: 19200
+    parity: none
+
+devices:
+  conductivity:
+    line: water
+    address: 1
+    map: icon-c400
+  dosing:
+    line: water
+    address: 2
+    map: hanna-hi520
+    interval: 2s
+    writable: [polling, "ch1_setpoint1_*"]
+  booster:
+    line: furnace
+    address: 1
+    map: xylem-hydrovar-hvl
+    writable: [polling, run, "ramp_*", required_value_1]
+  kiln:
+    line: furnace
+    address: 2
+    map: hth8-htindustry
+    writable: [setpoint, start_program, stop_program]
+  analyser:
+    line: gas
+    address: 1
+    map: h2scan-hy-optima-5330
+    writable: ["aout_*"]
