@@ -1,0 +1,155 @@
+import fcntl
+import os
+import select
+import socket
+import struct
+import threading
+import time
+import traceback
+import tty
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from rig.frames import Request, framed, request_length
+from rig.observer import Json
+from rig.slave import Slave
+
+# What goes on the wire instead of a reply: bytes to send, and seconds to pause between them.
+Fault = Callable[[Request, bytes], Iterable[bytes | float]]
+TCGETS2 = 0x802C542A
+
+
+@dataclass(frozen=True)
+class Exchange:
+    time: float
+    request: Request
+    reply: bytes
+
+    def hex(self) -> tuple[str, str]:
+        return self.request.hex(), self.reply.hex(" ").upper()
+
+
+class Line:
+    """Slaves that share a wire, served by a thread."""
+
+    def __init__(self, slaves: Iterable[Slave], settings: Json) -> None:
+        self.slaves = list(slaves)
+        # Its entry under `lines` in the site file.
+        self.settings = settings
+        self.transcript: list[Exchange] = []
+        self.fault: Fault | None = None
+        self.violations: list[str] = []
+        self._replied_at = 0.0
+        self._stopping = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def _start(self, serve: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                serve()
+            except Exception:
+                self.violations.append(traceback.format_exc())
+
+        self._stopping.clear()
+        self._thread = threading.Thread(target=guarded, daemon=True)
+        self._thread.start()
+
+    def _stop(self) -> None:
+        self._stopping.set()
+        if self._thread:
+            self._thread.join()
+            self._thread = None
+
+    def _serve(self, fd: int) -> None:
+        received = b""
+        while not self._stopping.is_set():
+            if not select.select([fd], [], [], 0.05)[0]:
+                continue
+            if not (more := os.read(fd, 4096)):
+                return
+            received += more
+            while (length := request_length(received)) and len(received) >= length:
+                frame, received = received[:length], received[length:]
+                if frame == framed(frame[:-2]):
+                    self._exchange(fd, Request.parse(frame), overtaken=bool(received))
+                else:
+                    self.violations.append(f"not a request: {(frame + received).hex(' ')}")
+                    received = b""
+
+    def _exchange(self, fd: int, request: Request, overtaken: bool) -> None:
+        now = time.monotonic()
+        if now - self._replied_at < self.least_pause():
+            self.violations.append(f"{request} came only {1000 * (now - self._replied_at):.2f} ms after a reply")
+        reply = b"".join(slave.answer(request) for slave in self.slaves if slave.address == request.unit)
+        self.transcript.append(Exchange(now, request, reply))
+        fault = self.fault
+        # Taken before sending, so that a delay of this thread can only make a pause look longer. A master that has
+        # given up on this reply cannot be blamed for what follows it.
+        on_time = reply and not (fault or overtaken or select.select([fd], [], [], 0)[0])
+        self._replied_at = time.monotonic() if on_time else 0.0
+        for part in fault(request, reply) if fault else [reply]:
+            if isinstance(part, bytes):
+                with suppress(BlockingIOError):
+                    os.write(fd, part)
+            elif self._stopping.wait(part):
+                return
+
+    def least_pause(self) -> float:
+        baud = self.settings.get("baud")
+        characters = 0.0 if not baud else 0.00175 if baud > 19200 else 3.5 * 10 / baud
+        return max([characters, *(slave.silence for slave in self.slaves)])
+
+
+class PtyLine(Line):
+    """A serial line. Its port is a link to a pty, as a port under /dev/serial/by-id is a link to an adapter."""
+
+    def __init__(self, port: Path, slaves: Iterable[Slave], settings: Json) -> None:
+        super().__init__(slaves, {"port": str(port), "baud": 19200, "parity": "none"} | settings)
+        self.port = port
+        self._fds: tuple[int, ...] = ()
+
+    def plug_in(self) -> None:
+        # We hold the port's end open too, so that ours does not hang up whenever the bridge closes it.
+        ours, theirs = self._fds = os.openpty()
+        tty.setraw(theirs)
+        os.set_blocking(ours, False)
+        self.port.symlink_to(os.ttyname(theirs))
+        self._start(lambda: self._serve(ours))
+
+    def unplug(self) -> None:
+        self._stop()
+        self.port.unlink(missing_ok=True)
+        for fd in self._fds:
+            os.close(fd)
+        self._fds = ()
+
+    def baud(self) -> int:
+        """The rate that the port is really set to."""
+        return int(struct.unpack_from("I", fcntl.ioctl(self._fds[1], TCGETS2, bytes(44)), 40)[0])
+
+
+class Converter(Line):
+    """A serial line behind an Ethernet converter, which passes RTU frames through TCP."""
+
+    def __init__(self, port: int, slaves: Iterable[Slave], settings: Json) -> None:
+        super().__init__(slaves, {"protocol": "rtu_over_tcp", "host": "127.0.0.1", "tcp_port": port} | settings)
+        self.port = port
+
+    def plug_in(self) -> None:
+        listener = socket.create_server(("127.0.0.1", self.port))
+        self._start(lambda: self._accept(listener))
+
+    def unplug(self) -> None:
+        """Resets the connection, and refuses new ones."""
+        self._stop()
+
+    def _accept(self, listener: socket.socket) -> None:
+        with listener:
+            while not self._stopping.is_set():
+                if select.select([listener], [], [], 0.05)[0]:
+                    with listener.accept()[0] as connection, suppress(ConnectionError):
+                        connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+                        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                        self._serve(connection.fileno())

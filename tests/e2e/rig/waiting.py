@@ -1,0 +1,19 @@
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+# Seconds. Only a failing test waits this long, so it can be far beyond what a loaded machine needs.
+PATIENCE = 40.0
+
+
+def wait_until(condition: Callable[[], T | None], what: str | Callable[[], str], timeout: float = PATIENCE) -> T:
+    """Returns the condition's first true value. `what` completes the failure message "still waiting for ..."."""
+    __tracebackhide__ = True
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError(f"after {timeout:g} s, still waiting for {what if isinstance(what, str) else what()}")
+        time.sleep(0.02)
+    return value
