@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 #include <tl/expected.hpp>
+#include <utility>
 #include <vector>
 
 namespace rtu2mqtt::modbus {
@@ -80,14 +81,26 @@ enum class Fault : std::uint8_t {
     expired,    // not sent: its time had passed
 };
 
+/// Why a link did not open, where a caller may want to act on it.
+enum class Obstacle : std::uint8_t {
+    none,
+    port_in_use,  // another program holds the port's lock
+    woken,        // `wake` ended the attempt, and nothing is known to be wrong
+};
+
 struct Error {
     Fault fault = Fault::timeout;
     /// The cause in a user's words: "exception 02 (illegal data address)".
     std::string reason{};
     std::uint8_t exception_code = 0;
+    Obstacle obstacle = Obstacle::none;
 };
 
 using Outcome = tl::expected<Reply, Error>;
+
+inline tl::unexpected<Error> fail(Fault fault, std::string reason) {
+    return tl::make_unexpected(Error{.fault = fault, .reason = std::move(reason)});
+}
 
 /// "read 8 input registers at 0". Never shows a secret's data.
 std::string describe(const Request& request);

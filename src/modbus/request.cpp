@@ -1,0 +1,45 @@
+#include "modbus/request.hpp"
+
+#include <fmt/format.h>
+
+#include <string_view>
+
+#include "modbus/frame.hpp"
+
+namespace rtu2mqtt::modbus {
+namespace {
+
+std::string counted(std::size_t count, Function function) {
+    std::string_view noun = "holding register";
+    if (function == Function::read_input_registers) noun = "input register";
+    if (function == Function::read_discrete_inputs) noun = "discrete input";
+    if (function == Function::read_coils || function == Function::write_coil || function == Function::write_coils) {
+        noun = "coil";
+    }
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+std::string describe(const Request& request) {
+    if (request.function == Function::read_identification) return "read the identification";
+    if (request.function == Function::diagnostics) return fmt::format("diagnostic {}", request.address);
+    if (is_read(request.function)) {
+        return fmt::format("read {} at {}", counted(request.count, request.function), request.address);
+    }
+    const std::string write =
+        fmt::format("write {} at {}", counted(request.values.size(), request.function), request.address);
+    return request.secret ? write : fmt::format("{}: {}", write, fmt::join(request.values, " "));
+}
+
+std::string to_hex(const Request& request) {
+    Bytes message;
+    Bytes frame;
+    encode_request(request, message);
+    encode_frame(Protocol::rtu, message, 0, frame);
+    if (!request.secret || !is_write(request.function)) return to_hex(frame);
+    const bool single = request.function == Function::write_coil || request.function == Function::write_register;
+    return to_hex(frame, single ? 4 : 7);
+}
+
+}  // namespace rtu2mqtt::modbus
