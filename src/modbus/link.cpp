@@ -1,0 +1,204 @@
+#include "modbus/link.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+#include "modbus/echo_filter.hpp"
+#include "modbus/framer.hpp"
+#include "modbus/port.hpp"
+#include "modbus/trace.hpp"
+
+namespace rtu2mqtt::modbus {
+namespace {
+
+/// The longest that bytes of one frame are held back: by a USB adapter's 16 ms timer, a UART's FIFO, or a network.
+Duration burst_gap(const LinkSettings& settings) {
+    return std::chrono::milliseconds{settings.is_serial() ? 40 : 100} + 16 * WireTiming{settings}.character();
+}
+
+class WireLink final : public Link {
+public:
+    WireLink(const LinkSettings& settings, Tracer tracer)
+        : settings_(settings),
+          timing_(settings),
+          burst_gap_(burst_gap(settings)),
+          port_(settings.is_serial() ? make_serial_port(settings) : make_tcp_port(settings)),
+          framer_(make_framer(settings.protocol)),
+          echo_(settings.echo),
+          trace_(settings.protocol, std::move(tracer)) {
+        if (!trace_) return;
+        framer_->observe([this](ByteView bytes, std::string_view meaning, bool is_reply) {
+            trace_.heard(now(), bytes, meaning, is_reply);
+        });
+    }
+
+    [[nodiscard]] TimePoint now() const override { return std::chrono::steady_clock::now(); }
+    [[nodiscard]] bool is_open() const override { return port_->descriptor() >= 0; }
+    [[nodiscard]] TimePoint quiet_since() const override { return quiet_since_; }
+    void wake() override { waker_.wake(); }
+
+    tl::expected<void, Error> open() override {
+        sharpen_timers();
+        port_->close();
+        framer_->reset();
+        echo_.reopened();
+        auto opened = port_->open(waker_);
+        // A frame may be passing just now.
+        if (opened) quiet_since_ = now();
+        return opened;
+    }
+
+    tl::expected<void, Error> idle(TimePoint until) override {
+        const Events events = wait(until);
+        if (events.woken) waker_.clear();
+        if (events.port == 0) return {};
+        return read(events.port).map([this](ByteView bytes) { framer_->discard(bytes); });
+    }
+
+    tl::expected<void, Error> send(const Request& request) override {
+        if (!is_open()) return lose("it is not open");
+        if (request_size(request) > longest_message)
+            return fail(Fault::malformed, "the request is too long for a frame");
+        if (auto drained = drain(); !drained) return drained;
+
+        encode_request(request, message_);
+        encode_frame(settings_.protocol, message_, ++transaction_, frame_);
+        const TimePoint start = now();
+        if (auto written = port_->write(frame_); !written) return lose(written.error());
+        quiet_since_ = start + timing_.request_time(request);
+        settled_ = true;
+        framer_->expect(request, transaction_);
+        echo_.expect(request, frame_);
+        if (trace_) trace_.sent(start, request, frame_);
+        return {};
+    }
+
+    std::optional<Outcome> receive(TimePoint deadline) override {
+        if (!is_open()) return Outcome{lose("it is not open")};
+        if (auto outcome = framer_->take(Silence::none)) return conclude(std::move(*outcome));
+        while (true) {
+            const TimePoint silent_at = quiet_since_ + burst_gap_;
+            const TimePoint give_up_at = patience(deadline);
+            const Events events = wait(settled_ ? give_up_at : std::min(give_up_at, silent_at));
+            if (auto outcome = listen(events.port)) return conclude(std::move(*outcome));
+            if (now() >= patience(deadline)) return conclude(give_up());
+            if (events.woken) {
+                waker_.clear();
+                return std::nullopt;
+            }
+        }
+    }
+
+private:
+    struct Events {
+        int port = 0;
+        bool woken = false;
+    };
+
+    [[nodiscard]] Events wait(TimePoint until) const {
+        std::array watched{pollfd{port_->descriptor(), POLLIN, 0}, pollfd{waker_.descriptor(), POLLIN, 0}};
+        wait_for_events(watched, until);
+        return {.port = watched[0].revents, .woken = watched[1].revents != 0};
+    }
+
+    /// What has come, if anything; valid until the next call.
+    tl::expected<ByteView, Error> read(int events) {
+        const ssize_t count = ::read(port_->descriptor(), chunk_.data(), chunk_.size());
+        if (count > 0) {
+            quiet_since_ = now();
+            return ByteView{chunk_}.first(static_cast<std::size_t>(count));
+        }
+        if (count < 0 && errno != EAGAIN && errno != EINTR) return lose(system_message(errno));
+        if (count == 0 || (events & (POLLHUP | POLLERR | POLLNVAL)) != 0) {
+            return lose(settings_.is_serial() ? "the port hung up" : "the peer closed the connection");
+        }
+        return ByteView{};
+    }
+
+    /// Empties the kernel's buffer, in bounded time even if it is filled as fast.
+    tl::expected<void, Error> drain() {
+        for (int reads = 0; reads < 64; ++reads) {
+            const auto bytes = read(0);
+            if (!bytes) return tl::make_unexpected(bytes.error());
+            if (bytes->empty()) break;
+            framer_->discard(*bytes);
+        }
+        return {};
+    }
+
+    /// Tells the framer what the last wait brought: bytes, or silence.
+    std::optional<Outcome> listen(int events) {
+        if (events != 0) {
+            const auto bytes = read(events);
+            if (!bytes) return Outcome{tl::make_unexpected(bytes.error())};
+            settled_ = false;
+            framer_->feed(echo_.pass(*bytes));
+            return framer_->take(Silence::none);
+        }
+        if (settled_ || now() < quiet_since_ + burst_gap_) return std::nullopt;
+        settled_ = true;
+        framer_->feed(echo_.release());
+        return framer_->take(Silence::burst_gap);
+    }
+
+    /// The deadline, put off while a reply keeps coming, though not for ever.
+    [[nodiscard]] TimePoint patience(TimePoint deadline) const {
+        if (settled_ || !(framer_->reply_begun() || echo_.is_holding())) return deadline;
+        const TimePoint silent_at = quiet_since_ + burst_gap_;
+        if (silent_at <= deadline) return deadline;
+        return std::min(silent_at, deadline + 2 * timing_.reply_time(framer_->request()) + std::chrono::seconds{1});
+    }
+
+    Outcome give_up() {
+        if (now() >= quiet_since_ + burst_gap_) {
+            framer_->feed(echo_.release());
+            if (auto outcome = framer_->take(Silence::final)) return std::move(*outcome);
+        }
+        std::string reason = framer_->why_no_reply();
+        if (trace_) trace_.heard(now(), {}, reason, false);
+        return fail(Fault::timeout, std::move(reason));
+    }
+
+    Outcome conclude(Outcome outcome) {
+        if (outcome || outcome.error().fault != Fault::link_lost) return echo_.conclude(std::move(outcome));
+        port_->close();
+        return outcome;
+    }
+
+    /// Closes at once: while its descriptor is open, an adapter that is plugged back in gets another name.
+    tl::unexpected<Error> lose(std::string_view why) {
+        port_->close();
+        const std::string name =
+            settings_.is_serial() ? settings_.port : fmt::format("{} port {}", settings_.host, settings_.tcp_port);
+        return fail(Fault::link_lost, fmt::format("lost {}: {}", name, why));
+    }
+
+    LinkSettings settings_;
+    WireTiming timing_;
+    Duration burst_gap_;
+    Waker waker_;
+    std::unique_ptr<Port> port_;
+    std::unique_ptr<Framer> framer_;
+    EchoFilter echo_;
+    Trace trace_;
+
+    TimePoint quiet_since_{};
+    /// Whether the framer has been told of the silence after the last byte.
+    bool settled_ = true;
+    std::uint16_t transaction_ = 0;
+    Bytes message_;
+    Bytes frame_;
+    std::array<std::uint8_t, 1024> chunk_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Link> make_link(const LinkSettings& settings, Tracer tracer) {
+    return std::make_unique<WireLink>(settings, std::move(tracer));
+}
+
+}  // namespace rtu2mqtt::modbus
