@@ -66,7 +66,10 @@ struct CommandResult {
     std::vector<std::string> frames{};
 };
 
-/// The payload of `DEVICE/result`: `status`, `reason`, `id`, `values`, and `written` when only some were.
+/// The value that a result tells: what was to be written, but what the device holds after a read or a failure.
+const Value& reported_value(const CommandResult& result, const ValueOutcome& outcome);
+
+/// The payload of `DEVICE/result`: `status`, `reason`, `id`, `record`, `values`, and `written` when some may not be.
 std::string to_json(const CommandResult& result);
 
 }  // namespace rtu2mqtt::model

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <compare>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -14,6 +15,9 @@ public:
     Decimal() = default;
     explicit Decimal(std::int64_t whole);
     static Decimal from_unsigned(std::uint64_t whole);
+
+    /// `digits` × 10^`exponent`.
+    static Decimal scaled(std::int64_t digits, int exponent);
 
     /// Takes `12`, `-0.5`, `+.5` and `1e3`; nothing else, and nothing beyond the range of a double.
     static std::optional<Decimal> parse(std::string_view text);
@@ -30,7 +34,9 @@ public:
 
     /// Plain digits: no exponent, no trailing zeros, no `-0`.
     [[nodiscard]] const std::string& text() const { return text_; }
+    /// The nearest of the type; infinite when it is too large.
     [[nodiscard]] double to_double() const;
+    [[nodiscard]] float to_float() const;
     [[nodiscard]] std::optional<std::int64_t> to_signed() const;
     [[nodiscard]] std::optional<std::uint64_t> to_unsigned() const;
     [[nodiscard]] int decimals() const;
@@ -43,6 +49,12 @@ public:
     friend bool operator==(const Decimal& left, const Decimal& right) = default;
 
 private:
+    struct Parts;
+
+    /// The digits may have a minus sign, and zeros at either end.
+    static Decimal from_digits(std::string_view digits, std::ptrdiff_t exponent);
+    static Decimal from_scientific(std::string_view text);
+
     // Nearly every number is only ever printed, so its text is the form that is kept.
     std::string text_ = "0";
 };

@@ -14,6 +14,9 @@ std::vector<std::string> device_classes(Kind kind);
 /// Whether Home Assistant takes a number of this class in this unit. `ph` fits "pH", which is then sent without a unit.
 bool unit_fits(std::string_view device_class, std::string_view unit);
 
+/// The unit as Home Assistant must be sent it with this class: none for `ph`, and the micro sign that it knows.
+std::string home_assistant_unit(std::string_view device_class, std::string_view unit);
+
 /// Whether Home Assistant takes this state class on a sensor of this device class, which may be empty.
 bool state_class_fits(std::string_view device_class, std::string_view state_class);
 

@@ -33,6 +33,7 @@ public:
 
     /// The points that it names.
     [[nodiscard]] std::span<const PointIndex> inputs() const;
+    [[nodiscard]] std::span<const std::string> input_names() const;
 
     /// Fails with "NAME is not known" when an input is not, and when the result is not finite.
     [[nodiscard]] Result<Decimal> evaluate(Values values) const;

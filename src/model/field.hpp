@@ -70,7 +70,11 @@ std::optional<Range> raw_range(const Field& field);
 /// The raw value: a number before scaling, a boolean, text, or unknown with the reason.
 Value decode(const Field& field, std::span<const std::uint16_t> words);
 
-/// The inverse of `decode`. Bits that are not the field's are 0.
+/// Whether the registers hold this raw number, given signed or as its bit pattern. A number that is too wide for the
+/// field, or any for a flag or a packed type, is compared with the whole integer that the field lies in.
+bool holds_raw(const Field& field, std::span<const std::uint16_t> words, const Decimal& raw);
+
+/// The inverse of `decode`. Bits that are not the field's are 0. A reason never quotes the value, which may be secret.
 Result<Words> encode(const Field& field, const Value& raw);
 
 /// `current` with the field's bits taken from `wanted`.

@@ -41,6 +41,9 @@ struct Format {
 /// Fails while the case, the scale, the offset or the unit is not known, and for a scale of 0.
 Result<Format> resolve_format(const Point& point, Values values);
 
+/// The engineering value of a raw number.
+Decimal to_engineering(const Format& format, const Decimal& raw);
+
 /// The engineering value of the point's registers, or why it is unknown.
 Value interpret(const Point& point, const Format& format, std::span<const std::uint16_t> words, Values values);
 

@@ -13,6 +13,9 @@ std::string latin1_to_utf8(std::string_view bytes);
 /// Nothing when a character is beyond Latin-1.
 std::optional<std::string> utf8_to_latin1(std::string_view text);
 
+/// Whether it has a character such as a line break, a tab or a zero.
+bool has_control_character(std::string_view text);
+
 /// A JSON string with its quotes, valid whatever the bytes.
 std::string json_string(std::string_view text);
 

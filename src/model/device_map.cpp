@@ -1,0 +1,136 @@
+#include "model/device_map.hpp"
+
+#include <algorithm>
+
+#include "model/format.hpp"
+
+namespace rtu2mqtt::model {
+namespace {
+
+using PointList = std::vector<PointIndex>;
+
+void add_once(PointList& list, std::span<const PointIndex> more) {
+    for (const PointIndex index : more) {
+        if (std::ranges::find(list, index) == list.end()) list.push_back(index);
+    }
+}
+
+/// The points that choose its case, scale, offset and unit.
+PointList meaning_inputs(const Point& point) {
+    PointList inputs;
+    for (const Case& each : point.cases) {
+        if (each.when) add_once(inputs, each.when->inputs());
+        add_once(inputs, each.scale.inputs());
+        add_once(inputs, each.offset.inputs());
+        if (each.unit_from) add_once(inputs, {&*each.unit_from, 1});
+    }
+    return inputs;
+}
+
+PointList value_inputs(const Point& point) {
+    PointList inputs = meaning_inputs(point);
+    for (const Condition& condition : point.unknown_when) add_once(inputs, condition.test.inputs());
+    return inputs;
+}
+
+PointList limit_inputs(const Point& point) {
+    PointList inputs;
+    for (const Case& each : point.cases) {
+        if (each.min) add_once(inputs, each.min->inputs());
+        if (each.max) add_once(inputs, each.max->inputs());
+    }
+    return inputs;
+}
+
+/// A depth-first walk, which finishes each point after all that it depends on.
+class DependencyWalk {
+public:
+    explicit DependencyWalk(std::vector<Point>& points) : points_{points}, finished_(points.size()) {}
+
+    tl::expected<void, LinkError> visit(PointIndex index) {
+        if (finished_[index]) return {};
+        if (std::ranges::find(path_, index) != path_.end()) return tl::make_unexpected(cycle_through(index));
+
+        path_.push_back(index);
+        PointList& depends_on = points_[index].depends_on;
+        for (const PointIndex input : value_inputs(points_[index])) {
+            if (auto visited = visit(input); !visited) return visited;
+            add_once(depends_on, points_[input].depends_on);
+            add_once(depends_on, {&input, 1});
+        }
+        path_.pop_back();
+
+        for (const PointIndex input : depends_on) points_[input].dependents.push_back(index);
+        finished_[index] = true;
+        return {};
+    }
+
+private:
+    [[nodiscard]] LinkError cycle_through(PointIndex index) const {
+        std::string cycle;
+        for (auto step = std::ranges::find(path_, index); step != path_.end(); ++step) {
+            cycle += points_[*step].name + " -> ";
+        }
+        const std::string& name = points_[index].name;
+        return {index, name + " depends on itself, in the cycle " + cycle + name};
+    }
+
+    std::vector<Point>& points_;
+    std::vector<bool> finished_;
+    PointList path_;
+};
+
+}  // namespace
+
+std::optional<PointIndex> DeviceMap::find_point(std::string_view point_name) const {
+    for (PointIndex index = 0; index < points.size(); ++index) {
+        if (points[index].name == point_name && points[index].role != Role::record_part) return index;
+    }
+    return std::nullopt;
+}
+
+std::optional<std::size_t> DeviceMap::find_record(std::string_view record_name) const {
+    for (std::size_t index = 0; index < records.size(); ++index) {
+        if (records[index].name == record_name) return index;
+    }
+    return std::nullopt;
+}
+
+Point polling_switch() {
+    Point point;
+    point.name = "polling";
+    point.role = Role::polling_switch;
+    point.access = Access::read_write;
+    point.field.type = Type::boolean;
+    point.display.name = "Polling";
+    point.display.description = "Turn it off to leave the instrument alone for a while";
+    point.display.icon = "mdi:sync";
+    point.display.category = Category::config;
+    point.fixed_format = std::make_shared<const Format>();
+    return point;
+}
+
+tl::expected<void, LinkError> link_points(std::vector<Point>& points) {
+    for (Point& point : points) {
+        point.depends_on.clear();
+        point.dependents.clear();
+        point.limits_of.clear();
+        point.fixed_format.reset();
+    }
+    DependencyWalk walk{points};
+    for (PointIndex index = 0; index < points.size(); ++index) {
+        if (auto visited = walk.visit(index); !visited) return visited;
+
+        Point& point = points[index];
+        const PointList limits = limit_inputs(point);
+        for (const PointIndex input : limits) points[input].limits_of.push_back(index);
+        if (!limits.empty() || !meaning_inputs(point).empty()) continue;
+
+        auto format = resolve_format(point, {});
+        if (!format) return tl::make_unexpected(LinkError{index, point.name + " can have no value: " + format.error()});
+        point.fixed_format = std::make_shared<const Format>(std::move(*format));
+    }
+    return {};
+}
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,256 @@
+#include "model/field.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+
+#include "model/field_codecs.hpp"
+
+namespace rtu2mqtt::model {
+namespace {
+
+bool is_signed(Type type) { return type == Type::i8 || type == Type::i16 || type == Type::i32 || type == Type::i64; }
+bool is_float(Type type) { return type == Type::f32 || type == Type::f64; }
+bool is_bcd(Type type) { return type == Type::bcd16 || type == Type::bcd32; }
+bool is_packed(Type type) { return type != Type::string && !fixed_length(type); }
+bool is_on_off(const Field& field) { return field.flag || field.type == Type::boolean; }
+
+/// Where the byte of this rank, 0 the most significant, is among the field's registers.
+struct BytePlace {
+    std::size_t word;
+    unsigned shift;
+};
+
+BytePlace place_of(const Field& field, std::size_t rank) {
+    const ByteOrder order = holds_bits(field.table) ? ByteOrder::abcd : field.order;
+    const bool reversed = order == ByteOrder::cdab || order == ByteOrder::dcba;
+    const bool swapped = order == ByteOrder::badc || order == ByteOrder::dcba;
+    const bool high_half = (rank % 2 == 0) != swapped;
+    return {reversed ? field.length - 1U - (rank / 2) : rank / 2, high_half ? 8U : 0U};
+}
+
+std::size_t byte_count(const Field& field) { return std::size_t{field.length} * 2; }
+
+std::uint8_t byte_at(const Field& field, std::span<const std::uint16_t> words, std::size_t rank) {
+    const BytePlace place = place_of(field, rank);
+    return static_cast<std::uint8_t>(words[place.word] >> place.shift);
+}
+
+FieldBytes bytes_in(const Field& field, std::span<const std::uint16_t> words) {
+    FieldBytes bytes(byte_count(field));
+    for (std::size_t rank = 0; rank < bytes.size(); ++rank) bytes[rank] = byte_at(field, words, rank);
+    return bytes;
+}
+
+std::uint64_t integer_in(const Field& field, std::span<const std::uint16_t> words) {
+    std::uint64_t integer = 0;
+    for (std::size_t rank = 0; rank < byte_count(field); ++rank)
+        integer = (integer << 8U) | byte_at(field, words, rank);
+    return integer;
+}
+
+Words words_of_bytes(const Field& field, const FieldBytes& bytes) {
+    Words words(field.length);
+    for (std::size_t rank = 0; rank < std::min(bytes.size(), byte_count(field)); ++rank) {
+        const BytePlace place = place_of(field, rank);
+        words[place.word] |= static_cast<std::uint16_t>(bytes[rank] << place.shift);
+    }
+    return words;
+}
+
+Words words_of_integer(const Field& field, std::uint64_t integer) {
+    FieldBytes bytes(byte_count(field));
+    for (std::size_t rank = bytes.size(); rank-- > 0; integer >>= 8U) bytes[rank] = static_cast<std::uint8_t>(integer);
+    return words_of_bytes(field, bytes);
+}
+
+/// A run of bits within an integer.
+struct BitRun {
+    unsigned shift = 0;
+    unsigned width = 0;
+
+    [[nodiscard]] std::uint64_t ones() const { return ~std::uint64_t{0} >> (64 - width); }
+    [[nodiscard]] std::uint64_t taken_from(std::uint64_t integer) const { return (integer >> shift) & ones(); }
+
+    [[nodiscard]] std::int64_t sign_extended(std::uint64_t bits) const {
+        return static_cast<std::int64_t>(bits << (64 - width)) >> (64 - width);
+    }
+
+    /// The bits of a number that fits, signed or not.
+    [[nodiscard]] std::optional<std::uint64_t> pattern_of(const Decimal& number) const {
+        if (const auto positive = number.to_unsigned()) return *positive <= ones() ? positive : std::nullopt;
+        const auto negative = number.to_signed();
+        if (!negative || sign_extended(static_cast<std::uint64_t>(*negative)) != *negative) return std::nullopt;
+        return static_cast<std::uint64_t>(*negative) & ones();
+    }
+};
+
+BitRun all_bits(const Field& field) { return {0, std::min(field.length * 16U, 64U)}; }
+
+BitRun number_bits(const Field& field) {
+    if (field.mask == 0) return field.type == Type::u8 || field.type == Type::i8 ? BitRun{0, 8} : all_bits(field);
+    const auto shift = static_cast<unsigned>(std::countr_zero(field.mask));
+    return {shift, 64 - static_cast<unsigned>(std::countl_zero(field.mask)) - shift};
+}
+
+Value decode_bcd(std::uint64_t bits) {
+    // Binary-coded decimal is a number whose hexadecimal digits are its decimal ones.
+    const std::string digits = fmt::format("{:x}", bits);
+    if (digits.find_first_of("abcdef") != std::string::npos) return Unknown{"not a BCD number"};
+    return *Decimal::parse(digits);
+}
+
+template <typename Float>
+Value decode_float(Float number) {
+    if (const auto decimal = Decimal::shortest(number)) return *decimal;
+    return Unknown{std::isnan(number) ? "not a number" : "infinite"};
+}
+
+Value decode_integer(const Field& field, std::uint64_t integer) {
+    if (is_on_off(field)) return (field.mask == 0 ? integer : integer & field.mask) != 0;
+    if (field.type == Type::f32) return decode_float(std::bit_cast<float>(static_cast<std::uint32_t>(integer)));
+    if (field.type == Type::f64) return decode_float(std::bit_cast<double>(integer));
+
+    const BitRun run = number_bits(field);
+    const std::uint64_t bits = run.taken_from(integer);
+    if (is_bcd(field.type)) return decode_bcd(bits);
+    return is_signed(field.type) ? Decimal{run.sign_extended(bits)} : Decimal::from_unsigned(bits);
+}
+
+std::optional<Decimal> raw_number(const Value& raw) {
+    if (const auto* number = std::get_if<Decimal>(&raw)) return *number;
+    if (const auto* on = std::get_if<bool>(&raw)) return Decimal{*on ? 1 : 0};
+    if (const auto* label = std::get_if<Label>(&raw)) return Decimal{label->code};
+    return std::nullopt;
+}
+
+Result<std::uint64_t> encode_on_off(const Field& field, const Decimal& number) {
+    if (number == Decimal{0}) return 0;
+    if (number != Decimal{1}) return failure("the value is neither ON nor OFF");
+    return field.mask == 0 ? 1 : field.mask;
+}
+
+template <typename Bits, typename Float>
+Result<std::uint64_t> encode_float(Float number) {
+    if (!std::isfinite(number)) return failure(fmt::format("the value does not fit a {}-bit float", sizeof number * 8));
+    return std::bit_cast<Bits>(number);
+}
+
+Result<std::uint64_t> encode_integer(const Field& field, const Decimal& number) {
+    if (is_on_off(field)) return encode_on_off(field, number);
+    if (field.type == Type::f32) return encode_float<std::uint32_t>(number.to_float());
+    if (field.type == Type::f64) return encode_float<std::uint64_t>(number.to_double());
+
+    const Range range = *raw_range(field);
+    if (number.decimals() > 0 || !range.contains(number)) {
+        return failure(fmt::format("the raw value does not fit: it must be a whole number from {} to {}",
+                                   range.low.text(), range.high.text()));
+    }
+    std::uint64_t bits = 0;
+    if (is_bcd(field.type)) {
+        for (const char digit : number.text()) bits = (bits << 4U) | static_cast<std::uint64_t>(digit - '0');
+    } else {
+        bits = is_signed(field.type) ? static_cast<std::uint64_t>(*number.to_signed()) : *number.to_unsigned();
+    }
+    // Without a mask, the sign of an 8-bit number runs on through its register.
+    return field.mask == 0 ? bits : (bits << number_bits(field).shift) & field.mask;
+}
+
+}  // namespace
+
+std::string_view to_text(Table table) {
+    constexpr std::array names{"coil", "discrete", "input", "holding"};
+    return names.at(static_cast<std::size_t>(table));
+}
+
+std::string_view to_text(Type type) {
+    constexpr std::array names{"bool", "u8",  "i8",    "u16",   "i16",    "u32",  "i32",  "u64",   "i64",
+                               "f32",  "f64", "bcd16", "bcd32", "string", "date", "time", "hours", "version"};
+    return names.at(static_cast<std::size_t>(type));
+}
+
+std::string_view to_text(ByteOrder order) {
+    constexpr std::array names{"abcd", "cdab", "badc", "dcba"};
+    return names.at(static_cast<std::size_t>(order));
+}
+
+std::optional<std::uint16_t> fixed_length(Type type) {
+    using enum Type;
+    // clang-format off
+    switch (type) {
+        case boolean: case u8: case i8: case u16: case i16: case bcd16: return 1;
+        case u32: case i32: case f32: case bcd32: return 2;
+        case u64: case i64: case f64: return 4;
+        case string: case date: case time: case hours: case version: break;
+    }
+    // clang-format on
+    return std::nullopt;
+}
+
+Words owned_bits(const Field& field) {
+    if (field.mask != 0 && !holds_bits(field.table)) return words_of_integer(field, field.mask);
+    FieldBytes bytes(byte_count(field), 0xFF);
+    for (std::size_t rank = 0; rank < std::min(bytes.size(), field.layout.size()); ++rank) {
+        if (field.layout[rank] == '-') bytes[rank] = 0;
+    }
+    return words_of_bytes(field, bytes);
+}
+
+bool is_partial(const Field& field) {
+    return std::ranges::any_of(owned_bits(field), [](std::uint16_t bits) { return bits != 0xFFFF; });
+}
+
+std::optional<Range> raw_range(const Field& field) {
+    if (!fixed_length(field.type) || is_on_off(field) || is_float(field.type)) return std::nullopt;
+    const BitRun run = number_bits(field);
+    if (is_bcd(field.type)) return Range{Decimal{0}, Decimal::scaled(1, static_cast<int>(run.width / 4)) - Decimal{1}};
+    if (!is_signed(field.type)) return Range{Decimal{0}, Decimal::from_unsigned(run.ones())};
+    const auto highest = static_cast<std::int64_t>(run.ones() >> 1U);
+    return Range{Decimal{-highest - 1}, Decimal{highest}};
+}
+
+Value decode(const Field& field, std::span<const std::uint16_t> words) {
+    if (words.size() < field.length) return Unknown{"too few registers were read"};
+    if (field.type == Type::string) return decode_string(field, bytes_in(field, words));
+    if (is_packed(field.type)) return decode_packed(field, bytes_in(field, words));
+    return decode_integer(field, integer_in(field, words));
+}
+
+bool holds_raw(const Field& field, std::span<const std::uint16_t> words, const Decimal& raw) {
+    if (words.size() < field.length || field.length > 4 || field.type == Type::string) return false;
+    const std::uint64_t integer = integer_in(field, words);
+    if (field.type == Type::f32) return std::bit_cast<float>(static_cast<std::uint32_t>(integer)) == raw.to_float();
+    if (field.type == Type::f64) return std::bit_cast<double>(integer) == raw.to_double();
+
+    if (is_bcd(field.type)) {
+        if (const Value number = decode_integer(field, integer); is_known(number)) return number == Value{raw};
+    } else if (!is_on_off(field) && !is_packed(field.type)) {
+        const BitRun run = number_bits(field);
+        if (const auto pattern = run.pattern_of(raw)) return *pattern == run.taken_from(integer);
+    }
+    return all_bits(field).pattern_of(raw) == integer;
+}
+
+Result<Words> encode(const Field& field, const Value& raw) {
+    const auto in_wire_order = [&](const FieldBytes& bytes) { return words_of_bytes(field, bytes); };
+    if (field.type == Type::string) return encode_string(field, raw).map(in_wire_order);
+    if (is_packed(field.type)) return encode_packed(field, raw).map(in_wire_order);
+
+    const auto number = raw_number(raw);
+    if (!number) return failure("the value is not a number");
+    return encode_integer(field, *number).map([&](std::uint64_t integer) { return words_of_integer(field, integer); });
+}
+
+Words overlay(const Field& field, std::span<const std::uint16_t> current, std::span<const std::uint16_t> wanted) {
+    Words words = owned_bits(field);
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        const unsigned owned = words[i];
+        words[i] = static_cast<std::uint16_t>((current[i] & ~owned) | (wanted[i] & owned));
+    }
+    return words;
+}
+
+}  // namespace rtu2mqtt::model

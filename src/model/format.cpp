@@ -1,0 +1,178 @@
+#include "model/format.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/device_class.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::model {
+namespace {
+
+const Label* label_of_code(const Format& format, std::int64_t code) {
+    if (!format.labels) return nullptr;
+    const auto found = std::ranges::find(*format.labels, code, &Label::code);
+    return found == format.labels->end() ? nullptr : &*found;
+}
+
+Label unlisted_label(std::int64_t code) { return {fmt::format("code {}", code), code}; }
+
+Result<const Case*> current_case(const Point& point, Values values) {
+    for (const Case& candidate : point.cases) {
+        const auto holds = candidate.when ? candidate.when->holds(values) : Result<bool>{true};
+        if (!holds) return failure(holds.error());
+        if (!*holds) continue;
+        if (point.kind() == Kind::label && !candidate.labels) break;
+        return &candidate;
+    }
+    return failure("none of its cases holds");
+}
+
+Result<std::string> current_unit(const Case& chosen, Values values) {
+    if (!chosen.unit_from) return chosen.unit;
+    if (*chosen.unit_from >= values.size() || !is_known(values[*chosen.unit_from])) {
+        return failure("its unit is not known");
+    }
+    const Value& source = values[*chosen.unit_from];
+    if (const auto* label = std::get_if<Label>(&source); label != nullptr && *label == unlisted_label(label->code)) {
+        return failure(fmt::format("its unit is not known: the map does not list {}", label->text));
+    }
+    const std::string unit{trimmed(to_text(source))};
+    return unit == "-" ? "" : unit;
+}
+
+std::string fitting_class(Kind kind, const Case& chosen, std::string_view unit) {
+    for (const std::string& name : chosen.device_classes) {
+        if (kind != Kind::number || unit_fits(name, unit)) return name;
+    }
+    return {};
+}
+
+void raise_min(Format& format, Limit limit) {
+    if (!format.min || limit.value > format.min->value) format.min = std::move(limit);
+}
+
+void lower_max(Format& format, Limit limit) {
+    if (!format.max || limit.value < format.max->value) format.max = std::move(limit);
+}
+
+void narrow_to_raw(Format& format, const std::optional<Range>& raw) {
+    if (!raw) return;
+    const Decimal one_end = to_engineering(format, raw->low);
+    const Decimal other_end = to_engineering(format, raw->high);
+    raise_min(format, {std::min(one_end, other_end), ""});
+    lower_max(format, {std::max(one_end, other_end), ""});
+}
+
+/// A limit that cannot be worked out is noted in the format.
+std::optional<Limit> limit_from(const std::optional<Expression>& expression, std::string_view which, Values values,
+                                Format& format) {
+    if (!expression) return std::nullopt;
+    auto value = expression->evaluate(values);
+    if (!value) {
+        format.limit_problem = fmt::format("the {} cannot be worked out: {}", which, value.error());
+        return std::nullopt;
+    }
+    Limit limit{std::move(*value), ""};
+    for (const std::string& name : expression->input_names()) {
+        limit.set_by += limit.set_by.empty() ? name : " and " + name;
+    }
+    return limit;
+}
+
+void add_limits(Format& format, const Point& point, const Case& chosen, Values values) {
+    const Writing& writing = point.writing;
+    narrow_to_raw(format, raw_range(point.field));
+    narrow_to_raw(format, writing.raw_range);
+    if (!writing.allowed.empty()) {
+        raise_min(format, {std::ranges::min_element(writing.allowed, {}, &Range::low)->low, ""});
+        lower_max(format, {std::ranges::max_element(writing.allowed, {}, &Range::high)->high, ""});
+    }
+    if (auto limit = limit_from(chosen.min, "minimum", values, format)) raise_min(format, std::move(*limit));
+    if (auto limit = limit_from(chosen.max, "maximum", values, format)) lower_max(format, std::move(*limit));
+    if (writing.site_min) raise_min(format, {*writing.site_min, "the site"});
+    if (writing.site_max) lower_max(format, {*writing.site_max, "the site"});
+}
+
+Result<> add_scaling(Format& format, const Case& chosen, Values values) {
+    auto scale = chosen.scale.evaluate(values);
+    if (!scale) return failure(scale.error());
+    if (*scale == Decimal{0}) return failure("its scale is 0");
+    auto offset = chosen.offset.evaluate(values);
+    if (!offset) return failure(offset.error());
+    format.scale = std::move(*scale);
+    format.offset = std::move(*offset);
+    return {};
+}
+
+/// Why other points forbid believing this one, if they do. A condition that holds says the most.
+std::optional<std::string> reason_to_doubt(const Point& point, Values values) {
+    std::optional<std::string> undecided;
+    for (const Condition& condition : point.unknown_when) {
+        const auto holds = condition.test.holds(values);
+        if (holds && *holds) return condition.reason;
+        if (!holds && !undecided) undecided = holds.error();
+    }
+    if (undecided) return undecided;
+    for (const PointIndex index : point.depends_on) {
+        if (index >= values.size()) return "it depends on a value that is not known";
+        if (const auto* unknown = std::get_if<Unknown>(&values[index])) {
+            return "it depends on a value that is not known: " + unknown->reason;
+        }
+    }
+    return std::nullopt;
+}
+
+Value labelled(const Format& format, const Value& raw) {
+    std::optional<std::int64_t> code;
+    if (const auto* on = std::get_if<bool>(&raw)) code = *on ? 1 : 0;
+    if (const auto* number = std::get_if<Decimal>(&raw)) code = number->to_signed();
+    if (!code) return Unknown{"not a possible code"};
+    const Label* label = label_of_code(format, *code);
+    return label != nullptr ? *label : unlisted_label(*code);
+}
+
+}  // namespace
+
+Result<Format> resolve_format(const Point& point, Values values) {
+    const auto found = current_case(point, values);
+    if (!found) return failure(found.error());
+    const Case& chosen = **found;
+    const Kind kind = point.kind();
+
+    Format format;
+    auto unit = current_unit(chosen, values);
+    if (!unit) return failure(unit.error());
+    format.unit = std::move(*unit);
+    format.device_class = fitting_class(kind, chosen, format.unit);
+    if (kind == Kind::label) format.labels = chosen.labels;
+    if (kind == Kind::number) {
+        if (const auto scaled = add_scaling(format, chosen, values); !scaled) return failure(scaled.error());
+    }
+    if (kind == Kind::number || kind == Kind::label) {
+        add_limits(format, point, chosen, values);
+        if (raw_range(point.field)) format.step = format.scale.abs();
+    }
+    return format;
+}
+
+Decimal to_engineering(const Format& format, const Decimal& raw) { return (raw * format.scale) + format.offset; }
+
+Value interpret(const Point& point, const Format& format, std::span<const std::uint16_t> words, Values values) {
+    if (auto reason = reason_to_doubt(point, values)) return Unknown{std::move(*reason)};
+    for (const Sentinel& sentinel : point.sentinels) {
+        if (holds_raw(point.field, words, sentinel.raw)) return Unknown{sentinel.reason};
+    }
+    Value raw = decode(point.field, words);
+    if (format.labels && is_known(raw)) return labelled(format, raw);
+    if (const auto* number = std::get_if<Decimal>(&raw)) return to_engineering(format, *number);
+    return raw;
+}
+
+bool is_unlisted(const Format& format, const Value& value) {
+    const auto* label = std::get_if<Label>(&value);
+    return label != nullptr && label_of_code(format, label->code) == nullptr;
+}
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,180 @@
+// The writing half of format.hpp: from a setter's payload to registers.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "model/format.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::model {
+namespace {
+
+// Only these two put a value into a reason.
+
+std::string payload_as_subject(const Point& point, std::string_view payload) {
+    return point.secret ? "the value" : fmt::format("'{}'", printable(payload, 40));
+}
+
+std::string value_as_subject(const Point& point, const Value& value) {
+    if (point.secret) return "the value";
+    if (const auto* label = std::get_if<Label>(&value)) return fmt::format("'{}' (code {})", label->text, label->code);
+    return printable(to_text(value), 40);
+}
+
+bool is_one_of(std::string_view payload, std::initializer_list<std::string_view> words) {
+    return std::ranges::any_of(words, [&](std::string_view word) { return equal_ignoring_case(payload, word); });
+}
+
+std::string limit_in_words(const Limit& limit) {
+    return limit.set_by.empty() ? limit.value.text() : fmt::format("{}, set by {}", limit.value.text(), limit.set_by);
+}
+
+Result<> check_bounds(const Format& format, const Decimal& number, std::string_view subject) {
+    if (format.min && number < format.min->value) {
+        return failure(fmt::format("{} is below the minimum {}", subject, limit_in_words(*format.min)));
+    }
+    if (format.max && number > format.max->value) {
+        return failure(fmt::format("{} is above the maximum {}", subject, limit_in_words(*format.max)));
+    }
+    return {};
+}
+
+Result<> check_allowed(std::span<const Range> allowed, const Decimal& number, std::string_view subject) {
+    const auto has_it = [&](const Range& range) { return range.contains(number); };
+    if (allowed.empty() || std::ranges::any_of(allowed, has_it)) return {};
+    std::string list;
+    for (const Range& range : allowed) {
+        list += (list.empty() ? "" : ", ") + range.low.text();
+        if (range.high != range.low) list += " to " + range.high.text();
+    }
+    return failure(fmt::format("{} is not among the allowed values: {}", subject, list));
+}
+
+Result<Setting> setting_of(const Field& field, const Value& raw, Value value) {
+    auto words = encode(field, raw);
+    if (!words) return failure(words.error());
+    return Setting{std::move(value), std::move(*words)};
+}
+
+Result<Setting> prepare_press(const Point& point, std::string_view payload) {
+    if (!is_one_of(payload, {"PRESS"})) return failure(payload_as_subject(point, payload) + " is not PRESS");
+    return setting_of(point.field, *point.writing.press, Text{"PRESS"});
+}
+
+Result<Setting> prepare_boolean(const Point& point, std::string_view payload) {
+    if (is_one_of(payload, {"ON", "true", "1"})) return setting_of(point.field, true, true);
+    if (is_one_of(payload, {"OFF", "false", "0"})) return setting_of(point.field, false, false);
+    return failure(payload_as_subject(point, payload) + " is neither ON nor OFF");
+}
+
+/// The label itself, or else those that differ from it only in letter case or in how a number is written.
+Labels labels_matching(const Labels& labels, std::string_view payload) {
+    const auto number = Decimal::parse(payload);
+    Labels matching;
+    for (const Label& label : labels) {
+        if (label.text == payload) return {label};
+        if (equal_ignoring_case(label.text, payload) || (number && number == Decimal::parse(label.text))) {
+            matching.push_back(label);
+        }
+    }
+    return matching;
+}
+
+std::string labels_in_words(const Labels& labels) {
+    std::string list;
+    for (const Label& label : labels) list += (list.empty() ? "" : ", ") + label.text;
+    return printable(list, 300);
+}
+
+Result<Setting> prepare_label(const Point& point, const Format& format, std::string_view payload) {
+    if (!format.labels) return failure("its labels are not known");
+    const Labels matching = labels_matching(*format.labels, payload);
+    if (matching.size() == 1) return setting_of(point.field, matching.front(), matching.front());
+    return failure(fmt::format("{} is not {}one of: {}", payload_as_subject(point, payload),
+                               matching.empty() ? "" : "exactly ", labels_in_words(*format.labels)));
+}
+
+Result<Setting> prepare_text(const Point& point, std::string_view payload) {
+    // A state that is copied to the setter must not overwrite the text just because it was not known.
+    if (payload == "None") return failure(payload_as_subject(point, payload) + " stands for a value that is not known");
+    auto words = encode(point.field, Text{std::string{payload}});
+    if (!words) return failure(words.error());
+    Value read_back = decode(point.field, *words);
+    return Setting{std::move(read_back), std::move(*words)};
+}
+
+Result<Decimal> parse_number(const Point& point, std::string_view payload) {
+    if (auto number = Decimal::parse(payload)) return *number;
+    const bool has_comma = payload.find(',') != std::string_view::npos && !point.secret;
+    return failure(fmt::format("{} is not a number{}", payload_as_subject(point, payload),
+                               has_comma ? "; decimals take a point, not a comma" : ""));
+}
+
+Result<Setting> prepare_integer(const Point& point, const Format& format, const Decimal& number) {
+    const Decimal raw = Decimal::rounded_quotient(number - format.offset, format.scale);
+    const Decimal rounded = to_engineering(format, raw);
+    auto setting = setting_of(point.field, raw, rounded);
+    if (setting) return setting;
+    // What does not fit the register is beyond a limit too, and that is the reason that helps.
+    const auto bounded = check_bounds(format, rounded, value_as_subject(point, rounded));
+    return failure(bounded ? setting.error() : bounded.error());
+}
+
+Result<Setting> prepare_float(const Point& point, const Format& format, const Decimal& number) {
+    Decimal raw = number - format.offset;
+    if (format.scale != Decimal{1}) {
+        // Far more decimals than a double has, so that the conversion to a float is the only rounding that counts.
+        const int places = raw.decimals() + static_cast<int>(format.scale.text().size()) + 40;
+        raw = Decimal::rounded_quotient(raw * Decimal::scaled(1, places), format.scale) * Decimal::scaled(1, -places);
+    }
+    auto words = encode(point.field, raw);
+    if (!words) return failure(words.error());
+    Value read_back = to_engineering(format, std::get<Decimal>(decode(point.field, *words)));
+    return Setting{std::move(read_back), std::move(*words)};
+}
+
+Result<Setting> prepare_number(const Point& point, const Format& format, std::string_view payload) {
+    return parse_number(point, payload).and_then([&](const Decimal& number) {
+        return raw_range(point.field) ? prepare_integer(point, format, number) : prepare_float(point, format, number);
+    });
+}
+
+Result<Setting> prepare_by_kind(const Point& point, const Format& format, std::string_view payload) {
+    switch (point.kind()) {
+        case Kind::button: return prepare_press(point, trimmed(payload));
+        case Kind::boolean: return prepare_boolean(point, trimmed(payload));
+        case Kind::label: return prepare_label(point, format, trimmed(payload));
+        case Kind::text: return prepare_text(point, point.field.type == Type::string ? payload : trimmed(payload));
+        case Kind::number: break;
+    }
+    return prepare_number(point, format, trimmed(payload));
+}
+
+}  // namespace
+
+Result<Setting> prepare(const Point& point, const Format& format, std::string_view payload) {
+    auto setting = prepare_by_kind(point, format, payload);
+    // A button's raw value is the map's own choice, and one flag is not the whole of a sentinel.
+    if (!setting || point.kind() == Kind::button || point.field.flag) return setting;
+    for (const Sentinel& sentinel : point.sentinels) {
+        if (!holds_raw(point.field, setting->words, sentinel.raw)) continue;
+        return failure(fmt::format("{} cannot be written: to the instrument it means '{}'",
+                                   value_as_subject(point, setting->value), sentinel.reason));
+    }
+    return setting;
+}
+
+Result<> check_limits(const Point& point, const Format& format, const Value& value) {
+    if (format.limit_problem) return failure(*format.limit_problem);
+    const auto* label = std::get_if<Label>(&value);
+    const auto* decimal = std::get_if<Decimal>(&value);
+    if (label == nullptr && decimal == nullptr) return {};
+
+    const Decimal number = label != nullptr ? Decimal{label->code} : *decimal;
+    const std::string subject = value_as_subject(point, value);
+    if (auto bounded = check_bounds(format, number, subject); !bounded) return bounded;
+    return check_allowed(point.writing.allowed, number, subject);
+}
+
+}  // namespace rtu2mqtt::model

@@ -1,0 +1,208 @@
+#include "model/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+namespace rtu2mqtt::model {
+namespace {
+
+/// One character of UTF-8, or one byte that is not part of any.
+struct Character {
+    std::string_view bytes;
+    std::uint32_t code = 0;
+    bool valid = false;
+};
+
+Character first_character(std::string_view text) {
+    const auto lead = static_cast<std::uint8_t>(text.front());
+    if (lead < 0x80) return {text.substr(0, 1), lead, true};
+
+    const Character stray{text.substr(0, 1), lead, false};
+    const auto size = static_cast<std::size_t>(std::countl_one(lead));
+    if (size < 2 || size > 4 || size > text.size()) return stray;
+    std::uint32_t code = lead & (0x7FU >> size);
+    for (const char follower : text.substr(1, size - 1)) {
+        const auto byte = static_cast<std::uint8_t>(follower);
+        if ((byte & 0xC0U) != 0x80U) return stray;
+        code = (code << 6U) | (byte & 0x3FU);
+    }
+    constexpr std::array<std::uint32_t, 5> least_of_size{0, 0, 0x80, 0x800, 0x10000};
+    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    if (code < least_of_size[size] || code > 0x10FFFF || surrogate) return stray;
+    return {text.substr(0, size), code, true};
+}
+
+Character take_character(std::string_view& text) {
+    const Character character = first_character(text);
+    text.remove_prefix(character.bytes.size());
+    return character;
+}
+
+bool is_control(std::uint32_t code) { return code < 0x20 || (code >= 0x7F && code < 0xA0); }
+
+/// Line separators, and the marks that make a terminal or a browser show text backwards.
+bool rearranges_lines(std::uint32_t code) {
+    return (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+}
+
+std::string shown_safely(const Character& character) {
+    if (character.bytes == "\n") return "\\n";
+    if (character.bytes == "\r") return "\\r";
+    if (character.bytes == "\t") return "\\t";
+    if (!character.valid || is_control(character.code)) return fmt::format("\\x{:02x}", character.code);
+    if (rearranges_lines(character.code)) return fmt::format("\\u{:04x}", character.code);
+    return std::string{character.bytes};
+}
+
+char lower_letter(char letter) { return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + 32) : letter; }
+
+/// The insertions, deletions, replacements and swaps of neighbours that turn one word into the other.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+    std::vector<std::size_t> two_back(to.size() + 1);
+    std::vector<std::size_t> one_back(to.size() + 1);
+    std::vector<std::size_t> row(to.size() + 1);
+    std::iota(row.begin(), row.end(), std::size_t{0});
+    for (std::size_t i = 1; i <= from.size(); ++i) {
+        two_back.swap(one_back);
+        one_back.swap(row);
+        row[0] = i;
+        for (std::size_t j = 1; j <= to.size(); ++j) {
+            const std::size_t replaced = one_back[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1);
+            row[j] = std::min({one_back[j] + 1, row[j - 1] + 1, replaced});
+            const bool swapped = i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1];
+            if (swapped) row[j] = std::min(row[j], two_back[j - 2] + 1);
+        }
+    }
+    return row.back();
+}
+
+}  // namespace
+
+bool is_utf8(std::string_view bytes) {
+    while (!bytes.empty()) {
+        if (!take_character(bytes).valid) return false;
+    }
+    return true;
+}
+
+std::string latin1_to_utf8(std::string_view bytes) {
+    std::string text;
+    for (const char letter : bytes) {
+        const auto code = static_cast<std::uint8_t>(letter);
+        if (code < 0x80) {
+            text += letter;
+        } else {
+            text += static_cast<char>(0xC0U | (code >> 6U));
+            text += static_cast<char>(0x80U | (code & 0x3FU));
+        }
+    }
+    return text;
+}
+
+std::optional<std::string> utf8_to_latin1(std::string_view text) {
+    std::string bytes;
+    while (!text.empty()) {
+        const Character character = take_character(text);
+        if (!character.valid || character.code > 0xFF) return std::nullopt;
+        bytes += static_cast<char>(character.code);
+    }
+    return bytes;
+}
+
+bool has_control_character(std::string_view text) {
+    while (!text.empty()) {
+        if (is_control(take_character(text).code)) return true;
+    }
+    return false;
+}
+
+std::string json_string(std::string_view text) {
+    std::string json;
+    json.reserve(text.size() + 2);
+    json += '"';
+    while (!text.empty()) {
+        const Character character = take_character(text);
+        if (!character.valid) {
+            json += "\\ufffd";
+        } else if (is_control(character.code)) {
+            json += fmt::format("\\u{:04x}", character.code);
+        } else {
+            if (character.code == '"' || character.code == '\\') json += '\\';
+            json += character.bytes;
+        }
+    }
+    json += '"';
+    return json;
+}
+
+std::string printable(std::string_view text, std::size_t longest) {
+    std::string line;
+    for (std::size_t count = 0; count < longest && !text.empty(); ++count) line += shown_safely(take_character(text));
+    if (!text.empty()) line += "...";
+    return line;
+}
+
+std::string_view trimmed(std::string_view text) {
+    constexpr std::string_view white_space = " \t\r\n\f\v";
+    const auto first = text.find_first_not_of(white_space);
+    if (first == std::string_view::npos) return text.substr(0, 0);
+    return text.substr(first, text.find_last_not_of(white_space) - first + 1);
+}
+
+std::string lower_case(std::string_view text) {
+    std::string lower{text};
+    std::ranges::transform(lower, lower.begin(), lower_letter);
+    return lower;
+}
+
+bool equal_ignoring_case(std::string_view left, std::string_view right) {
+    return std::ranges::equal(left, right, {}, lower_letter, lower_letter);
+}
+
+// Not fnmatch, for which brackets and backslashes are special too.
+bool matches_pattern(const std::string& pattern, const std::string& text) {
+    std::string_view wanted = pattern;
+    std::string_view rest = text;
+    std::optional<std::string_view> wanted_after_star;
+    std::string_view rest_after_star;
+    while (!rest.empty()) {
+        if (wanted.starts_with('*')) {
+            wanted.remove_prefix(1);
+            wanted_after_star = wanted;
+            rest_after_star = rest;
+        } else if (wanted.starts_with('?') || wanted.starts_with(first_character(rest).bytes)) {
+            take_character(wanted);
+            take_character(rest);
+        } else if (wanted_after_star) {
+            take_character(rest_after_star);
+            wanted = *wanted_after_star;
+            rest = rest_after_star;
+        } else {
+            return false;
+        }
+    }
+    return wanted.find_first_not_of('*') == std::string_view::npos;
+}
+
+std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates) {
+    const std::string misspelt = lower_case(word);
+    std::size_t to_beat = std::clamp<std::size_t>((word.size() + 1) / 3, 1, 3) + 1;
+    std::optional<std::string> best;
+    for (const std::string& candidate : candidates) {
+        if (word.size() >= candidate.size() + to_beat) continue;
+        const std::size_t distance = edit_distance(misspelt, lower_case(candidate));
+        if (distance < to_beat) {
+            to_beat = distance;
+            best = candidate;
+        }
+    }
+    return best;
+}
+
+}  // namespace rtu2mqtt::model
