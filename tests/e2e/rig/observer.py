@@ -150,3 +150,16 @@ class Observer:
             return entity if entity and all(entity[1].get(key) == expected[key] for key in expected) else None
 
         return wait_until(matching, lambda: f"{device}-{point} with {expected}: {self.entities(device).get(point)}")
+
+    def shown_with_units(self, device: str, point: str) -> set[tuple[str, str | None]]:
+        """Every known state and unit that Home Assistant would have shown together, for however short a time."""
+        shown: set[tuple[str, str | None]] = set()
+        state, config = "None", None
+        for message in list(self.messages):
+            if message.topic == f"{self.base}/{device}/{point}/state":
+                state = message.payload
+            elif message.topic.endswith(f"/{device}-{point}/config"):
+                config = message.json() if message.payload else None
+            if state != "None" and config:
+                shown.add((state, config.get("unit_of_measurement")))
+        return shown

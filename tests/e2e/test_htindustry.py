@@ -1,0 +1,132 @@
+import pytest
+
+from instruments import C400, HtIndustry
+from instruments.htindustry import NOT_SET, PASSWORDS, SENSOR_FAILURE, UNDEFINED
+from rig import Request, Rig, wait_until
+
+
+def start(rig: Rig, kiln: HtIndustry | None = None, **settings: object) -> HtIndustry:
+    kiln = rig.attach("kiln", kiln or HtIndustry(), "bus", **settings)
+    rig.start_bridge()
+    rig.mqtt.wait_online("kiln")
+    return kiln
+
+
+def test_every_register_is_read_with_50_ms_between_all_frames_of_the_line(rig: Rig) -> None:
+    rig.attach("neighbour", C400())
+    kiln = start(rig, interval="1s")
+    wait_until(lambda: not kiln.unread(), lambda: f"reads of {sorted(kiln.unread())}")
+    rig.mqtt.wait_states(
+        "kiln", measured_value="230", current_setpoint="45.6", ambient_temperature="21.5", setpoint="45.6",
+        sensor_type="K", output1_proportional_band_a="20", output1_integral_a="10", output1_derivative_a="0.24",
+        alarm_low="-499", alarm_high="2499", user_menu_1="dLoG", subordinate10_value="None", clock_minute="32")
+    rig.mqtt.wait_states("neighbour", temperature="20")
+    assert not PASSWORDS & kiln.addresses_read(3, 4)
+    assert kiln.writes() == []
+
+
+def test_the_frames_that_the_manual_prints(rig: Rig) -> None:
+    kiln = start(rig, writable=["setpoint"], points={"setpoint": {"read_alone": True}})
+    rig.mqtt.wait_states("kiln", setpoint="45.6")
+    assert rig.mqtt.command("kiln/setpoint/set", "45.6")["status"] == "ok"
+    assert ("0C 03 00 64 00 01 C4 C8", "0C 03 02 01 C8 95 83") in [each.hex() for each in rig.lines["bus"].transcript]
+    # The manual's example of data outside the limits never leaves the bridge.
+    result = rig.mqtt.command("kiln/setpoint/set", "2000")
+    assert result["status"] == "rejected" and "setpoint_high_limit" in result["reason"]
+    assert kiln.write_frames() == ["0C 06 00 64 01 C8 C9 0E"]
+
+
+@pytest.mark.parametrize("process_input, decimals_and_values, sensor", [
+    (0, {0: "230", 1: "230"}, "K"),
+    (1, {0: "230", 1: "23", 2: "2.3", 3: "0.23"}, "4-20"),
+], ids=["thermocouple", "process"])
+def test_the_table_of_decimals(rig: Rig, process_input: int, decimals_and_values: dict[int, str], sensor: str) -> None:
+    kiln = HtIndustry()
+    kiln.holding[1] = process_input
+    start(rig, kiln)
+    for decimals, value in decimals_and_values.items():
+        kiln.holding[201] = decimals
+        rig.mqtt.wait_states("kiln", decimal_point=str(decimals), measured_value=value, sensor_type=sensor)
+
+
+def test_a_value_is_never_published_with_the_scale_that_it_had_before(rig: Rig) -> None:
+    kiln = HtIndustry()
+    kiln.holding.update({1: 1, 201: 1, 20: 2300})
+    start(rig, kiln)
+    # Each raw value is right only with its own decimals. They change just before, or just after, a read of either.
+    for hook, register, decimals, raw, value in [("before", 20, 2, 7000, "7"), ("after", 20, 1, 2300, "23"),
+                                                 ("before", 201, 2, 7000, "7"), ("after", 201, 1, 2300, "23")]:
+        def change(request: Request) -> None:
+            if request.reads(register):
+                kiln.holding.update({201: decimals, 20: raw})
+
+        with kiln.lock:
+            kiln.before = kiln.after = lambda _: None
+            setattr(kiln, hook, change)
+        rig.mqtt.wait_states("kiln", measured_value=value)
+    assert set(rig.mqtt.states("kiln", "measured_value")) <= {"23", "7", "None"}
+
+
+def test_a_sentinel_makes_only_its_own_point_unknown(rig: Rig) -> None:
+    kiln = HtIndustry()
+    kiln.holding.put(20, SENSOR_FAILURE, NOT_SET)
+    kiln.holding.put(29, UNDEFINED)
+    start(rig, kiln)
+    rig.mqtt.wait_states("kiln", ambient_temperature="21.5", output6="OFF", setpoint="45.6")
+    for point in ("measured_value", "current_setpoint", "output7"):
+        assert set(rig.mqtt.states("kiln", point)) == {"None"}
+    kiln.holding.put(20, -123)
+    rig.mqtt.wait_states("kiln", measured_value="-12.3")
+
+
+def test_limits_that_bound_each_other_may_move_together(rig: Rig) -> None:
+    kiln = HtIndustry()
+    kiln.holding.put(130, 100, 200)
+    start(rig, kiln, writable=["alarm_*"])
+    assert rig.mqtt.command("kiln/alarm_low/set", "30")["status"] == "rejected"
+    # The regulator checks each write alone, so the order matters: up starts with the high limit, down with the low.
+    assert rig.mqtt.command("kiln/set", {"values": {"alarm_low": 30, "alarm_high": 40}})["status"] == "ok"
+    assert rig.mqtt.command("kiln/set", {"values": {"alarm_high": 5, "alarm_low": -5}})["status"] == "ok"
+    assert kiln.writes() == [(131, 400), (130, 300), (130, 0xFFCE), (131, 50)]
+
+
+def test_actions_are_sent_once_and_clearing_the_log_needs_its_exact_name(rig: Rig) -> None:
+    kiln = start(rig, writable=["*"])
+    assert rig.mqtt.command("kiln/start_program/set", "31")["status"] == "rejected"
+    assert rig.mqtt.command("kiln/start_program/set", "7")["status"] == "ok"
+    rig.mqtt.wait_states("kiln", status="running", current_program="7")
+    assert rig.mqtt.command("kiln/stop_program/set", "PRESS")["status"] == "ok"
+    assert rig.mqtt.command("kiln/reset_alarm/set", "PRESS")["status"] == "ok"
+    assert rig.mqtt.command("kiln/clear_log/set", "PRESS")["status"] == "rejected"
+    assert rig.mqtt.command("kiln/operation_password/set", "1")["status"] == "rejected"
+    assert kiln.writes() == [(60, 7), (61, 1), (80, 1)]
+
+
+def test_records_are_read_on_a_read_only_site_each_behind_its_own_selector(rig: Rig) -> None:
+    kiln = HtIndustry()
+    kiln.steps[30, 15][:4] = [2, 9500, 90, 1500]
+    kiln.log[39] = [8123, 24, 3, 15, 8, 32]
+    start(rig, kiln)
+    rig.mqtt.publish("rtu2mqtt/kiln/program_step/get", '{"program": 30, "step": 15}')
+    rig.mqtt.publish("rtu2mqtt/kiln/program_step/get", '{"program": 2, "step": 3}')
+    rig.mqtt.publish("rtu2mqtt/kiln/data_log/get", '{"position": 39}')
+    wait_until(lambda: len(rig.mqtt.results("kiln")) == 3, "three results")
+    last, other, entry = (result["values"] for result in rig.mqtt.results("kiln"))
+    assert {"type": "rate", "setpoint": 950, "duration": 90, "rate": 150}.items() <= last.items()
+    assert {"type": "end", "setpoint": 25}.items() <= other.items()
+    assert {"value": 812.3, "year": 24, "month": 3, "day": 15, "hour": 8, "minute": 32}.items() <= entry.items()
+
+    for record, index in [("data_log", {"position": 40}), ("program_step", {"program": 31, "step": 1}),
+                          ("program_step", {"program": 1}), ("nothing", {"position": 1})]:
+        assert rig.mqtt.command(f"kiln/{record}/get", index)["status"] == "rejected", index
+    assert rig.mqtt.command("kiln/program_step/set", {"program": 1, "step": 1, "duration": 5})["status"] == "rejected"
+    assert kiln.writes() == [(600, 30), (601, 15), (600, 2), (601, 3), (700, 39)]
+
+
+def test_a_step_of_a_program_is_written(rig: Rig) -> None:
+    kiln = start(rig, writable=["program_step"])
+    step = {"program": 4, "step": 2, "type": "soak", "duration": 45}
+    assert rig.mqtt.command("kiln/program_step/set", step | {"setpoint": 2500})["status"] == "rejected"
+    assert rig.mqtt.command("kiln/program_step/set", step | {"setpoint": 950})["status"] == "ok"
+    assert kiln.steps[4, 2][:3] == [3, 9500, 45]
+    assert [write for write in kiln.writes() if write[0] >= 610] == [(610, 3), (611, 9500), (612, 45)]
