@@ -111,21 +111,30 @@ PackedParts parts_in_text(std::string_view text, std::string_view letters, char 
     return parts;
 }
 
-PackedParts parts_in_hours(const Value& raw) {
+/// Rounds to the nearest minute.
+std::optional<FieldBytes> pack_hours(std::string_view layout, const Value& raw) {
     const auto* hours = std::get_if<Decimal>(&raw);
-    if (hours == nullptr) return {};
-    const auto minutes = Decimal::rounded_quotient(*hours * Decimal{60}, Decimal{1}).to_unsigned().value_or(0);
-    return {{'h', static_cast<std::uint32_t>(minutes / 60)}, {'m', static_cast<std::uint32_t>(minutes % 60)}};
+    if (hours == nullptr) return std::nullopt;
+    const std::uint32_t steps_an_hour = bytes_under(layout, 'm') == 0 ? 1 : 60;
+    const auto steps = Decimal::rounded_quotient(*hours * Decimal{steps_an_hour}, Decimal{1}).to_unsigned();
+    if (!steps || *steps / steps_an_hour > UINT32_MAX) return std::nullopt;
+    return pack(layout, {{'h', *steps / steps_an_hour}, {'m', *steps % steps_an_hour}});
 }
 
-/// A lenient guess, which `encode_packed` then checks.
+/// A lenient guess, which `pack_text` then checks.
 PackedParts parts_in(const Field& field, const Value& raw) {
-    if (field.type == Type::hours) return parts_in_hours(raw);
     if (field.type == Type::time) return parts_in_text(to_text(raw), "hms", ':', 0);
     if (field.type == Type::version) return parts_in_text(to_text(raw), "Vv", '.', 0xFF);
     PackedParts parts = parts_in_text(to_text(raw), "YMD", '-', 0);
     parts['Y'] -= years_of(field.layout).counted_from;
     return parts;
+}
+
+std::optional<FieldBytes> pack_text(const Field& field, const Value& raw) {
+    // Reading it back is the one test of form, range and calendar.
+    auto bytes = pack(field.layout, parts_in(field, raw));
+    if (!bytes || !is_known(raw) || decode_packed(field, *bytes) != raw) return std::nullopt;
+    return bytes;
 }
 
 std::string published_form(const Field& field) {
@@ -167,11 +176,8 @@ Value decode_packed(const Field& field, std::span<const std::uint8_t> bytes) {
 }
 
 Result<FieldBytes> encode_packed(const Field& field, const Value& raw) {
-    // Reading it back is the one test of form, range and calendar.
-    const auto bytes = pack(field.layout, parts_in(field, raw));
-    if (!bytes || !is_known(raw) || decode_packed(field, *bytes) != raw) {
-        return failure("the value is not " + published_form(field));
-    }
+    const auto bytes = field.type == Type::hours ? pack_hours(field.layout, raw) : pack_text(field, raw);
+    if (!bytes) return failure("the value is not " + published_form(field));
     return *bytes;
 }
 

@@ -43,6 +43,8 @@ Result<std::string> current_unit(const Case& chosen, Values values) {
 }
 
 std::string fitting_class(Kind kind, const Case& chosen, std::string_view unit) {
+    // A class without a unit, such as `ph`, must not claim a value just because its unit is blank for now.
+    if (chosen.unit_from && unit.empty()) return {};
     for (const std::string& name : chosen.device_classes) {
         if (kind != Kind::number || unit_fits(name, unit)) return name;
     }
