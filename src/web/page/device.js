@@ -1,0 +1,109 @@
+import { KeyedList, age, counted, fromTemplate, joined, setPill, setText } from "./dom.js";
+import { Sparkline } from "./sparkline.js";
+
+const STATE_TONES = { online: "good", paused: "warn", offline: "bad" };
+const ALARM_CLASSES = ["problem", "safety", "gas", "smoke", "carbon_monoxide", "heat", "moisture", "tamper"];
+
+function displayed({ value, kind, precision }) {
+  if (value === null) return "unknown";
+  const canRound = kind === "number" && precision !== undefined && Math.abs(Number(value)) < 1e12;
+  return canRound ? Number(value).toFixed(Math.min(precision, 12)) : value;
+}
+
+function toneOf(point) {
+  if (point.value === null) return "unknown";
+  if (point.kind !== "boolean") return point.kind;
+  if (point.value === "OFF") return "off";
+  return ALARM_CLASSES.includes(point.class) ? "alarm" : "on";
+}
+
+function pointView(name, isLive) {
+  const parts = fromTemplate("point-template");
+  const sparkline = new Sparkline();
+  parts.root.dataset.point = name;
+  parts.title.title = name;
+
+  function update(point) {
+    const known = point.value !== null;
+    const plotted = point.kind === "number" && point.measurement;
+    parts.root.dataset.tone = toneOf(point);
+    parts.root.classList.toggle("plotted", plotted);
+    parts.value.title = point.value ?? "";
+    setText(parts.title, point.title);
+    setText(parts.value, displayed(point));
+    setText(parts.unit, (known && point.unit) || "");
+    setText(parts.age, point.age_ms === undefined ? "" : age(point.age_ms));
+    // The card's heading already tells why nothing is known of a device that is not live.
+    setText(parts.reason, known || !isLive() ? "" : point.reason);
+    if (!plotted) return;
+    sparkline.add(performance.now(), known && isLive() ? Number(point.value) : null, point.unit);
+    parts.sparkline.setAttribute("d", sparkline.path());
+  }
+  return { root: parts.root, update };
+}
+
+function trafficInWords(traffic) {
+  const ifAny = (count, noun) => count > 0 && counted(count, noun);
+  return joined(
+    counted(traffic.requests, "request"),
+    traffic.mean_reply_ms !== undefined && `${Number(traffic.mean_reply_ms.toPrecision(2))} ms a reply`,
+    ifAny(traffic.timeouts, "timeout"),
+    ifAny(traffic.crc_errors, "CRC error"),
+    ifAny(traffic.exceptions, "exception"),
+    ifAny(traffic.other_errors, "other error"),
+  );
+}
+
+function errorInWords({ error, error_age_ms, state }) {
+  if (!error) return "";
+  return state === "offline" ? error : `Last error, ${age(error_age_ms)} ago: ${error}`;
+}
+
+export class DeviceCard {
+  expanded = false;
+  /** Whether the last reply had its points. They are asked for only while the card is near the screen. */
+  current = false;
+  #parts = fromTemplate("device-template");
+  #live = false;
+  #points = new KeyedList(this.#parts.points, (point) => point.name, (name) => pointView(name, () => this.#live));
+  root = this.#parts.root;
+
+  constructor(name, onToggle) {
+    this.root.dataset.device = name;
+    this.#parts.fold.addEventListener("click", () => {
+      this.expanded = !this.expanded;
+      if (!this.expanded) this.root.scrollIntoView({ block: "start" });
+      onToggle();
+    });
+  }
+
+  isNearScreen() {
+    if (this.root.hidden) return false;
+    const { top, bottom } = this.root.getBoundingClientRect();
+    return bottom > -innerHeight / 2 && top < innerHeight * 1.5;
+  }
+
+  update(device) {
+    const parts = this.#parts;
+    this.#live = device.state === "online";
+    this.current = device.points !== undefined;
+    this.root.hidden = !device.matches;
+    this.root.dataset.state = device.state;
+    this.root.classList.toggle("waiting", !this.current);
+    this.root.style.setProperty("--rows", device.leading);
+
+    setText(parts.title, device.title);
+    setPill(parts.state, device.state, STATE_TONES[device.state]);
+    setText(parts.where, joined(device.map, `${device.line} #${device.address}`));
+    setText(parts.error, errorInWords(device));
+    parts.fold.hidden = device.folded === 0;
+    parts.fold.setAttribute("aria-expanded", this.expanded);
+    setText(parts.fold, this.expanded ? "Show fewer" : `Show ${device.folded} more`);
+    if (!this.current) return;
+
+    const { model, serial, firmware } = device;
+    setText(parts.identity, joined(model, serial && `serial ${serial}`, firmware && `firmware ${firmware}`));
+    setText(parts.traffic, trafficInWords(device.traffic));
+    this.#points.update(device.points);
+  }
+}
