@@ -9,6 +9,9 @@
 
 namespace rtu2mqtt::mqtt {
 
+/// Call before any thread starts. Removes the proxy variables that would divert the connection, and ignores SIGPIPE.
+void prepare_process();
+
 /// The bridge's whole MQTT side, on a thread of its own. No call waits for the broker, and any thread may make it.
 class Service : public model::DeviceObserver {
 public:

@@ -1,0 +1,292 @@
+#include "mqtt/connection.hpp"
+
+#include <fmt/core.h>
+#include <mqtt/async_client.h>
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <chrono>
+#include <limits>
+#include <mutex>
+#include <span>
+#include <utility>
+
+namespace rtu2mqtt::mqtt {
+namespace {
+
+namespace paho = ::mqtt;
+
+// Paho's own limit throws even while connected. The Outbox is what bounds the queue.
+constexpr int paho_queue_limit = 1 << 20;
+constexpr int widest_window = 64;
+
+class ActionListener : public paho::iaction_listener {
+public:
+    using Handler = std::function<void(const paho::token&, bool succeeded)>;
+    explicit ActionListener(Handler handler) : handler_{std::move(handler)} {}
+
+private:
+    void on_success(const paho::token& token) override { handler_(token, true); }
+    void on_failure(const paho::token& token) override { handler_(token, false); }
+
+    Handler handler_;
+};
+
+void* as_context(Ticket ticket) { return std::bit_cast<void*>(std::uintptr_t{ticket}); }
+
+Ticket ticket_of(const paho::token& token) {
+    return static_cast<Ticket>(std::bit_cast<std::uintptr_t>(token.get_user_context()));
+}
+
+std::string reason_text(int code) {
+    const char* text = MQTTReasonCode_toString(static_cast<MQTTReasonCodes>(code));
+    return text != nullptr ? text : fmt::format("code {}", code);
+}
+
+/// A positive code is the CONNACK's: small in MQTT 3.1.1, and from 128 in MQTT 5.
+ConnectFailure connect_failure(int code) {
+    using Kind = ConnectFailure::Kind;
+    switch (code) {
+        case 1:
+        case MQTTREASONCODE_UNSUPPORTED_PROTOCOL_VERSION:
+            return {Kind::old_broker, "it speaks neither MQTT 5 nor 3.1.1"};
+        case 2:
+        case MQTTREASONCODE_CLIENT_IDENTIFIER_NOT_VALID:
+            return {Kind::refused, "it refuses the client id; set client_id"};
+        case 3: return {Kind::refused, "it says that it is unavailable"};
+        case 4:
+        case 5:
+        case MQTTREASONCODE_BAD_USER_NAME_OR_PASSWORD:
+        case MQTTREASONCODE_NOT_AUTHORIZED:
+            return {Kind::refused, "login refused (not authorized); check the username and password"};
+        default:
+            if (code >= MQTTREASONCODE_UNSPECIFIED_ERROR) return {Kind::refused, "it refuses: " + reason_text(code)};
+            return {Kind::unexplained,
+                    "it closed the connection without an answer; check the port, and mqtt:// or mqtts://"};
+    }
+}
+
+/// The scheme decides: with `tcp://`, Paho ignores the TLS options and talks in clear text.
+std::string paho_uri(const model::MqttSettings& settings) {
+    const bool is_ipv6 = settings.host.find(':') != std::string::npos;
+    return fmt::format("{}://{}:{}", settings.tls ? "ssl" : "tcp", is_ipv6 ? "[" + settings.host + "]" : settings.host,
+                       settings.port);
+}
+
+// There is no error handler: Paho would call it through a pointer to a copy of these options that is long gone.
+paho::ssl_options tls_options(const model::TlsSettings& tls) {
+    paho::ssl_options options;
+    options.set_trust_store(tls.ca_file);
+    options.set_key_store(tls.cert_file);
+    options.set_private_key(tls.key_file);
+    options.set_private_key_password("-");  // so that an encrypted key fails, rather than asks at the terminal
+    options.set_enable_server_cert_auth(true);
+    options.set_verify(tls.verify_host);  // off by default
+    return options;
+}
+
+paho::connect_options connect_options(const model::MqttSettings& settings, const std::string& will_topic, int version) {
+    paho::connect_options options;
+    options.set_mqtt_version(version);
+    // A session that outlived the connection would deliver old commands as new.
+    options.set_clean_start(version == MQTTVERSION_5);
+    options.set_clean_session(version != MQTTVERSION_5);
+    options.set_keep_alive_interval(std::chrono::ceil<std::chrono::seconds>(settings.keep_alive));
+    options.set_will(paho::will_options{will_topic, std::string{"offline"}, 1, true});
+    if (!settings.username.empty()) options.set_user_name(settings.username);
+    if (!settings.password.empty()) options.set_password(settings.password);
+    if (settings.tls) options.set_ssl(tls_options(*settings.tls));
+    return options;
+}
+
+}  // namespace
+
+class Connection::Paho {
+public:
+    Paho(Protocol protocol, Events events)
+        : version_{protocol == Protocol::mqtt_5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1}, events_{std::move(events)} {}
+
+    // Each attempt gets a new client, because an old one would send what it still had queued.
+    void connect(const model::MqttSettings& settings, const std::string& will_topic) try {
+        client_ = std::make_unique<paho::async_client>(paho_uri(settings), settings.client_id,
+                                                       paho::create_options{version_, paho_queue_limit});
+        client_->set_connection_lost_handler(
+            [this](const std::string&) { end({.cause = "the connection was closed"}); });
+        client_->set_disconnected_handler([this](const paho::properties&, paho::ReasonCode code) {
+            end({.cause = "it ended the connection: " + reason_text(code)});
+        });
+        client_->set_message_callback([this](const paho::const_message_ptr& message) {
+            events_.on_message(
+                {message->get_topic(), message->get_payload(), message->is_retained(), message->is_duplicate()});
+        });
+        connect_token_ = client_->connect(connect_options(settings, will_topic, version_), nullptr, on_connect_);
+    } catch (const paho::exception& error) {
+        end({ConnectFailure::Kind::refused, error.what()});
+    }
+
+    BrokerTerms set_up(Socket socket) {
+        socket_ = std::move(socket);
+        socket_.send_without_delay();  // Paho has no option for it, and small packets would wait 40 ms
+        // In MQTT 3.1.1 a broker cannot tell its limit, and 20 is the usual one.
+        int window = 20;
+        if (version_ == MQTTVERSION_5) {
+            const auto response = connect_token_->get_connect_response();
+            auto properties = response.get_properties().c_struct();
+            const auto number_or = [&](MQTTPropertyCodes code, int otherwise) {
+                const auto number = MQTTProperties_getNumericValue(&properties, code);
+                return number > 0 && number < otherwise ? static_cast<int>(number) : otherwise;
+            };
+            window = number_or(MQTTPROPERTY_CODE_RECEIVE_MAXIMUM, widest_window);
+            largest_packet_ = static_cast<std::size_t>(
+                number_or(MQTTPROPERTY_CODE_MAXIMUM_PACKET_SIZE, std::numeric_limits<int>::max()));
+        }
+        // At the broker's limit Paho holds back its whole queue, so stay under it.
+        return {version_ == MQTTVERSION_5, static_cast<std::size_t>(std::max(window - 1, 1))};
+    }
+
+    void send(std::vector<Packet> packets) try {
+        const std::scoped_lock lock{client_mutex_};
+        if (!client_) return;
+        std::erase_if(packets, [&](const Packet& packet) { return refuse_if_too_large(packet); });
+        for (auto next = packets.begin(); next != packets.end();) {
+            const auto asking = std::find_if(next, packets.end(), [](const Packet& one) { return one.ticket != 0; });
+            publish_run({next, asking});
+            if (asking == packets.end()) break;
+            ask(*asking);
+            next = asking + 1;
+        }
+    } catch (const paho::exception& error) {
+        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
+    }
+
+    void abort(const std::string& cause) {
+        end({.cause = cause});
+        socket_.shut_down();
+    }
+
+    void close() {
+        std::unique_lock lock{client_mutex_};
+        const auto client = std::move(client_);
+        lock.unlock();
+    }
+
+    [[nodiscard]] bool is_accepted() const { return accepted_; }
+    [[nodiscard]] bool may_have_stalled() const { return unfinished_ > 0; }
+
+    [[nodiscard]] std::optional<ConnectFailure> failure() const {
+        const std::scoped_lock lock{failure_mutex_};
+        return failure_;
+    }
+
+private:
+    void end(ConnectFailure failure) {
+        std::unique_lock lock{failure_mutex_};
+        if (failure_) return;
+        failure_ = std::move(failure);
+        lock.unlock();
+        events_.on_state();
+    }
+
+    /// The broker would drop the connection for it, and again for each repeat.
+    bool refuse_if_too_large(const Packet& packet) const {
+        constexpr std::size_t most_overhead = 10;
+        if (packet.topic.size() + packet.payload.size() + most_overhead <= largest_packet_) return false;
+        if (packet.ticket != 0) events_.on_answer(packet.ticket, "it is above the largest packet size");
+        return true;
+    }
+
+    static paho::message_ptr message_of(Packet& packet) {
+        return paho::message::create(std::move(packet.topic), std::move(packet.payload), packet.ticket != 0 ? 1 : 0,
+                                     packet.retain);
+    }
+
+    /// Paho writes each message by itself. Corking a run of them saves most of the kernel's work, and the broker's.
+    void publish_run(std::span<Packet> run) {
+        if (run.empty()) return;
+        const bool is_corked = run.size() > 2;
+        if (is_corked) socket_.set_corked(true);
+        for (auto& packet : run.first(run.size() - 1)) client_->publish(message_of(packet));
+        ++unfinished_;
+        client_->publish(message_of(run.back()), nullptr, is_corked ? on_corked_run_written_ : on_run_written_);
+    }
+
+    void ask(Packet& packet) {
+        ++unfinished_;
+        auto* context = as_context(packet.ticket);
+        if (packet.kind == Packet::Kind::publish) {
+            client_->publish(message_of(packet), context, on_answer_);
+        } else if (packet.kind == Packet::Kind::unsubscribe) {
+            client_->unsubscribe(packet.topic, context, on_answer_);
+        } else {
+            // At QoS 0 the broker never delivers a command twice. One filter a call, since several crash Paho.
+            const bool keeps_flag = packet.kind == Packet::Kind::subscribe_commands;
+            client_->subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
+        }
+    }
+
+    void on_connect(const paho::token& token, bool succeeded) {
+        if (succeeded) {
+            accepted_ = true;
+            events_.on_state();
+        } else {
+            end(connect_failure(token.get_return_code()));
+        }
+    }
+
+    void on_answer(const paho::token& token, bool succeeded) {
+        const Ticket ticket = ticket_of(token);
+        --unfinished_;
+        const int code =
+            version_ == MQTTVERSION_5 ? static_cast<int>(token.get_reason_code()) : token.get_return_code();
+        // Any other failure is the end of the connection, which is no answer.
+        if (succeeded) {
+            events_.on_answer(ticket, std::nullopt);
+        } else if (code >= MQTTREASONCODE_UNSPECIFIED_ERROR) {
+            events_.on_answer(ticket, reason_text(code));
+        }
+    }
+
+    void on_run_written(bool was_corked) {
+        --unfinished_;
+        if (was_corked) socket_.set_corked(false);
+    }
+
+    int version_;
+    Events events_;
+    /// A duplicate, so that its number cannot go to another file when Paho closes its own.
+    Socket socket_;
+    std::size_t largest_packet_ = std::numeric_limits<std::size_t>::max();
+    std::atomic<bool> accepted_ = false;
+    mutable std::mutex failure_mutex_;
+    std::optional<ConnectFailure> failure_;
+
+    /// Runs that are not written yet, and packets that are not answered.
+    std::atomic<int> unfinished_ = 0;
+
+    ActionListener on_connect_{[this](const paho::token& token, bool succeeded) { on_connect(token, succeeded); }};
+    ActionListener on_answer_{[this](const paho::token& token, bool succeeded) { on_answer(token, succeeded); }};
+    ActionListener on_run_written_{[this](const paho::token&, bool) { on_run_written(false); }};
+    ActionListener on_corked_run_written_{[this](const paho::token&, bool) { on_run_written(true); }};
+    paho::token_ptr connect_token_;
+    std::mutex client_mutex_;
+    std::unique_ptr<paho::async_client> client_;
+};
+
+Connection::Connection(const model::MqttSettings& settings, const std::string& will_topic, Protocol protocol,
+                       Events events)
+    : paho_{std::make_unique<Paho>(protocol, std::move(events))} {
+    paho_->connect(settings, will_topic);
+}
+
+Connection::~Connection() = default;
+
+bool Connection::is_accepted() const { return paho_->is_accepted(); }
+std::optional<ConnectFailure> Connection::failure() const { return paho_->failure(); }
+BrokerTerms Connection::set_up(Socket socket) { return paho_->set_up(std::move(socket)); }
+void Connection::send(std::vector<Packet> packets) { paho_->send(std::move(packets)); }
+bool Connection::may_have_stalled() const { return paho_->may_have_stalled(); }
+void Connection::abort(const std::string& cause) { paho_->abort(cause); }
+void Connection::close() { paho_->close(); }
+
+}  // namespace rtu2mqtt::mqtt

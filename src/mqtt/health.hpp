@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/device_state.hpp"
+#include "mqtt/discovery.hpp"
+#include "mqtt/outbox.hpp"
+
+// The health figures: one JSON topic for each device and one for the bridge, with a diagnostic sensor for each key.
+namespace rtu2mqtt::mqtt {
+
+struct HealthFigure {
+    /// The second half of its object id. It has capitals, as no point's name can.
+    std::string entity;
+    std::string key;
+    std::string title;
+    std::string_view unit;
+    std::string_view state_class;
+    /// False for a figure that changes every time, and would only fill the history.
+    bool enabled;
+};
+
+const std::vector<HealthFigure>& device_figures();
+std::vector<HealthFigure> bridge_figures(const model::Plant& plant);
+
+void announce_figures(const Topics& topics, const EntityOwner& owner, const std::vector<HealthFigure>& figures,
+                      const std::string& state_topic, Outbox& outbox);
+
+class DeviceHealth {
+public:
+    /// The reply time is the mean since the last report.
+    std::string report(const model::DeviceStatistics& statistics);
+
+private:
+    std::uint64_t replies_ = 0;
+    model::Duration reply_time_{};
+};
+
+std::string bridge_health(const model::Plant& plant, const model::BrokerStatistics& statistics);
+
+}  // namespace rtu2mqtt::mqtt

@@ -1,0 +1,142 @@
+#include "mqtt/telemetry_queue.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+namespace rtu2mqtt::mqtt {
+namespace {
+
+std::size_t memory_of(const TelemetryMessage& message) { return sizeof message + message.payload.capacity(); }
+std::size_t memory_of(const Sample& sample) { return sizeof sample + sample.values.capacity(); }
+
+}  // namespace
+
+void MessageList::push_back(TelemetryMessage message) {
+    bytes_ += memory_of(messages_.emplace_back(std::move(message)));
+}
+
+void MessageList::push_front(TelemetryMessage message) {
+    bytes_ += memory_of(messages_.emplace_front(std::move(message)));
+}
+
+TelemetryMessage MessageList::pop_front() {
+    bytes_ -= memory_of(messages_.front());
+    auto message = std::move(messages_.front());
+    messages_.pop_front();
+    return message;
+}
+
+void MessageList::forget_rows() {
+    for (auto& message : messages_) message.row = 0;
+}
+
+TelemetryQueue::TelemetryQueue(bool has_buffer, std::shared_ptr<model::BrokerStatistics> statistics)
+    : has_buffer_{has_buffer}, statistics_{std::move(statistics)} {}
+
+bool TelemetryQueue::add(Sample sample) {
+    const std::scoped_lock lock{mutex_};
+    if (has_buffer_) {
+        sample_bytes_ += memory_of(samples_.emplace_back(std::move(sample)));
+        if (samples_.size() == 1 && wake_keeper_) wake_keeper_();
+        for (; sample_bytes_ > most_bytes; samples_.pop_front()) {
+            sample_bytes_ -= memory_of(samples_.front());
+            count_dropped(1, "the buffer's disk does not keep up");
+        }
+    } else {
+        ready_.push_back({sample.device, telemetry_payload(sample, ++sequences_[sample.device]), 0});
+        for (; ready_.bytes() > most_bytes; ready_.pop_front()) {
+            count_dropped(1, "the queue in memory is full; set telemetry.buffer to keep more");
+        }
+    }
+    update_count();
+    return !has_buffer_;
+}
+
+bool TelemetryQueue::send_one(const Topics& topics, Outbox& outbox) {
+    const std::scoped_lock lock{mutex_};
+    if (ready_.empty()) return false;
+    auto message = ready_.pop_front();
+    const auto ticket = outbox.send_confirmed(topics.of_device(message.device, "telemetry"), message.payload);
+    in_flight_.push_back({ticket, std::move(message), false});
+    if (ready_.empty() && wake_keeper_) wake_keeper_();
+    return true;
+}
+
+bool TelemetryQueue::on_answer(Ticket ticket, bool accepted) {
+    const std::scoped_lock lock{mutex_};
+    const auto found = std::ranges::find(in_flight_, ticket, &InFlight::ticket);
+    if (found == in_flight_.end()) return false;
+    found->answered = true;
+    if (!accepted) count_dropped(1, "the broker refuses it");
+    for (; !in_flight_.empty() && in_flight_.front().answered; in_flight_.pop_front()) {
+        delivered_row_ = std::max(delivered_row_, in_flight_.front().message.row);
+    }
+    if (in_flight_.empty() && wake_keeper_) wake_keeper_();
+    update_count();
+    return true;
+}
+
+void TelemetryQueue::on_disconnected() {
+    const std::scoped_lock lock{mutex_};
+    for (; !in_flight_.empty(); in_flight_.pop_back()) ready_.push_front(std::move(in_flight_.back().message));
+}
+
+bool TelemetryQueue::has_ready() const {
+    const std::scoped_lock lock{mutex_};
+    return !ready_.empty();
+}
+
+bool TelemetryQueue::is_empty() const { return statistics_->telemetry_waiting == 0; }
+
+TelemetryQueue::Status TelemetryQueue::status() const {
+    const std::scoped_lock lock{mutex_};
+    return {!samples_.empty(), ready_.bytes(), delivered_row_};
+}
+
+void TelemetryQueue::set_keeper(std::function<void()> wake) {
+    const std::scoped_lock lock{mutex_};
+    wake_keeper_ = std::move(wake);
+}
+
+std::deque<Sample> TelemetryQueue::take_samples() {
+    const std::scoped_lock lock{mutex_};
+    kept_ += samples_.size();
+    sample_bytes_ = 0;
+    return std::exchange(samples_, {});
+}
+
+void TelemetryQueue::feed(std::vector<TelemetryMessage> messages) {
+    const std::scoped_lock lock{mutex_};
+    kept_ -= std::min<std::uint64_t>(kept_, messages.size());
+    for (auto& message : messages) ready_.push_back(std::move(message));
+    update_count();
+}
+
+void TelemetryQueue::set_kept(std::uint64_t count) {
+    const std::scoped_lock lock{mutex_};
+    kept_ = count;
+    update_count();
+}
+
+void TelemetryQueue::forget_rows() {
+    const std::scoped_lock lock{mutex_};
+    ready_.forget_rows();
+    for (auto& sent : in_flight_) sent.message.row = 0;
+    delivered_row_ = 0;
+}
+
+void TelemetryQueue::count_dropped(std::uint64_t count, std::string_view why) {
+    const std::uint64_t before = statistics_->telemetry_dropped.fetch_add(count);
+    // One line each time that the total doubles.
+    if (std::bit_width(before + count) == std::bit_width(before)) return;
+    spdlog::warn("telemetry: {} messages dropped so far, the oldest first: {}", before + count, why);
+}
+
+void TelemetryQueue::update_count() {
+    statistics_->telemetry_waiting = samples_.size() + kept_ + ready_.size() + in_flight_.size();
+}
+
+}  // namespace rtu2mqtt::mqtt
