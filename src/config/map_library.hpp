@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "config/environment.hpp"
 #include "config/problem.hpp"
 #include "model/device_spec.hpp"
 
@@ -41,6 +42,7 @@ struct MapSummary {
 
 /// The folders in `RTU2MQTT_MAP_PATH`, then the one that belongs to this executable.
 std::vector<std::filesystem::path> installed_map_dirs();
+std::vector<std::filesystem::path> installed_map_dirs(const Environment& environment);
 
 /// The maps in some folders; of two with one name, the earlier folder's counts.
 /// Wherever a map is named, the path of a `.yaml` file will do too.

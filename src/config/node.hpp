@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -36,12 +37,16 @@ public:
     /// A scalar that messages must not repeat: they show `stand_in`, such as `${PASSWORD}`.
     static Node concealed(Position at, std::string text, std::string stand_in);
 
+    /// One that is concealed because it is known to be a secret.
+    static Node secret(Position at, std::string text);
+
     [[nodiscard]] Shape shape() const;
     [[nodiscard]] bool is_empty() const { return shape() == Shape::empty; }
     [[nodiscard]] bool is_scalar() const { return shape() == Shape::scalar; }
     [[nodiscard]] bool is_list() const { return shape() == Shape::list; }
     [[nodiscard]] bool is_mapping() const { return shape() == Shape::mapping; }
     [[nodiscard]] bool is_concealed() const;
+    [[nodiscard]] bool is_secret() const;
     [[nodiscard]] const Position& position() const;
 
     // Each of these is empty for a node of another shape.
@@ -73,6 +78,9 @@ struct Entry {
     Node key;
     Node value;
 };
+
+/// Keys and values that were given some other way than in a file.
+Node mapping_of(const std::map<std::string, std::string>& values, const Position& at);
 
 /// Text that is equal for two nodes exactly when they say the same, wherever they stand.
 std::string canonical(const Node& node);

@@ -52,6 +52,9 @@ std::optional<model::Duration> parse_duration(std::string_view text);
 /// Whether it is made of `a-z 0-9 _`.
 bool is_name(std::string_view text);
 
+/// "Actual value" for `actual_value`.
+std::string title_from(std::string name);
+
 class Section;
 
 /// A value to be read as some type. One that is absent gives nothing; one that is wrong is reported, and gives nothing.

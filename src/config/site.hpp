@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "config/environment.hpp"
 #include "config/problem.hpp"
 #include "modbus/link_settings.hpp"
 #include "model/device_spec.hpp"
@@ -39,11 +40,12 @@ struct Site {
 /// Fails with every mistake that it can find.
 Loaded<Site> load_site(const std::filesystem::path& file);
 
-using Environment = std::map<std::string, std::string, std::less<>>;
-
 /// As `load_site`, of text that stands for the file `site.yaml` in `folder`.
 Loaded<Site> parse_site(std::string_view text, const std::filesystem::path& folder = ".",
                         const Environment& environment = {});
+
+/// Only the site's `map_dirs`, then the installed folders: it works while the rest of the file is unfinished.
+Loaded<std::vector<std::filesystem::path>> load_map_dirs(const std::filesystem::path& file);
 
 /// A line's settings from the keys of a site file's line, given as text: for commands that take them as flags.
 Loaded<modbus::LinkSettings> make_link_settings(const std::map<std::string, std::string>& keys);

@@ -1,0 +1,154 @@
+#include "cli/maps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "cli/load.hpp"
+#include "cli/site_json.hpp"
+#include "cli/table.hpp"
+#include "config/keys.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::cli {
+namespace {
+
+std::string span_of(const std::string& low, const std::string& high) {
+    return low.empty() && high.empty() ? "" : low + ".." + high;
+}
+
+std::string values_taken_by(const model::Point& point) {
+    constexpr std::size_t most_labels = 6;
+    const model::Case& meaning = point.cases.back();
+    if (point.writing.press) return "PRESS";
+    if (meaning.labels) {
+        std::vector<std::string> texts;
+        for (const model::Label& label : *meaning.labels) texts.push_back(label.text);
+        if (texts.size() > most_labels) return fmt::format("{} labels", texts.size());
+        return model::printable(fmt::format("{}", fmt::join(texts, "|")), 48);
+    }
+    const auto shown = [](const std::optional<model::Expression>& limit) {
+        if (!limit) return std::string{};
+        return limit->inputs().empty() ? limit->text() : '(' + model::printable(limit->text(), 20) + ')';
+    };
+    return span_of(shown(meaning.min), shown(meaning.max));
+}
+
+Table::Row point_row(const std::string& name, const model::Point& point, bool is_dangerous) {
+    const model::Field& field = point.field;
+    const auto has_other_unit = [&](const model::Case& each) {
+        return each.unit_from || each.unit != point.cases.front().unit;
+    };
+    const auto poll = point.polling.interval ? model::to_text(*point.polling.interval)
+                                             : config::word_for(point.polling.poll_class, config::choices::poll);
+    return {name,
+            fmt::format("{} {}{}", to_text(field.table), field.address,
+                        field.mask != 0 ? fmt::format(" & 0x{:X}", field.mask) : ""),
+            std::string{field.flag ? "bit" : to_text(field.type)},
+            std::ranges::any_of(point.cases, has_other_unit) ? "(varies)" : point.cases.front().unit,
+            config::word_for(point.access, config::choices::access) +
+                (is_dangerous && point.access != model::Access::read ? " dangerous" : ""),
+            point.has_state() ? poll : "",
+            values_taken_by(point),
+            point.display.description};
+}
+
+void print_options(const std::vector<config::OptionSummary>& options) {
+    if (options.empty()) return;
+    Table table{{"OPTION", "TYPE", "DEFAULT", "VALUES", "DESCRIPTION"}};
+    for (const config::OptionSummary& option : options) {
+        table.add({option.name, option.type + (option.secret ? ", secret" : ""),
+                   option.required ? "(required)" : option.default_value.value_or("(not set)"),
+                   option.choices.empty() ? span_of(option.min.value_or(""), option.max.value_or(""))
+                                          : fmt::format("{}", fmt::join(option.choices, "|")),
+                   option.description});
+    }
+    std::cout << '\n';
+    table.print(std::cout);
+}
+
+void print_map(const config::MapSummary& summary) {
+    const model::DeviceMap& map = *summary.preview;
+    for (const std::string& line : {map.name, map.manufacturer, map.description, summary.file.string()}) {
+        if (!line.empty()) std::cout << model::printable(model::trimmed(line), 1000) << '\n';
+    }
+    print_options(summary.options);
+
+    Table table{{"POINT", "WHERE", "TYPE", "UNIT", "ACCESS", "POLL", "VALUES", "DESCRIPTION"}};
+    for (const model::Point& point : map.points) {
+        if (point.role == model::Role::ordinary) table.add(point_row(point.name, point, point.writing.dangerous));
+    }
+    for (const model::Record& record : map.records) {
+        for (const model::PointIndex index : record.index) {
+            table.add(point_row(record.name + '[' + map.points[index].name + ']', map.points[index], false));
+        }
+        for (const model::PointIndex index : record.fields) {
+            table.add(point_row(record.name + '.' + map.points[index].name, map.points[index], record.dangerous));
+        }
+    }
+    std::cout << '\n';
+    table.print(std::cout);
+}
+
+void print_list(const std::vector<config::MapSummary>& summaries) {
+    Table table{{"MAP", "INSTRUMENT", "MANUFACTURER", "POINTS"}};
+    for (const config::MapSummary& summary : summaries) {
+        const model::DeviceMap& map = *summary.preview;
+        table.add({map.id, map.name, map.manufacturer,
+                   std::to_string(std::ranges::count(map.points, model::Role::ordinary, &model::Point::role))});
+    }
+    table.print(std::cout);
+}
+
+ExitStatus list_maps(const config::MapLibrary& library, bool json) {
+    ExitStatus status = ExitStatus::done;
+    std::vector<config::MapSummary> summaries;
+    for (const std::string& name : library.names()) {
+        if (auto summary = library.describe(name)) {
+            summaries.push_back(std::move(*summary));
+        } else {
+            print_problems(summary.error());
+            status = ExitStatus::bad_configuration;
+        }
+    }
+    if (json) {
+        std::cout << map_list_to_json(summaries) << '\n';
+    } else {
+        print_list(summaries);
+    }
+    return status;
+}
+
+}  // namespace
+
+ExitStatus show_maps(const MapsOptions& options) {
+    const auto folders = options.config.empty()
+                             ? config::Loaded<std::vector<std::filesystem::path>>{config::installed_map_dirs()}
+                             : config::load_map_dirs(options.config);
+    if (!folders) {
+        print_problems(folders.error());
+        return ExitStatus::bad_configuration;
+    }
+    const config::MapLibrary library{*folders};
+    if (library.names().empty() && options.name.empty()) {
+        std::cerr << "rtu2mqtt: no maps in " << folders->back().string()
+                  << "; install them, or set RTU2MQTT_MAP_PATH\n";
+        return ExitStatus::failed;
+    }
+    if (options.name.empty()) return list_maps(library, options.json);
+
+    const auto summary = library.describe(options.name);
+    if (!summary) {
+        print_problems(summary.error());
+        return ExitStatus::bad_configuration;
+    }
+    if (options.json) {
+        std::cout << map_to_json(*summary) << '\n';
+    } else {
+        print_map(*summary);
+    }
+    return ExitStatus::done;
+}
+
+}  // namespace rtu2mqtt::cli

@@ -1,0 +1,87 @@
+#include <fmt/core.h>
+
+#include "config/endpoint.hpp"
+#include "config/keys.hpp"
+#include "config/site_readers.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+using modbus::Protocol;
+
+std::optional<modbus::Parity> read_parity(const Setting& setting) {
+    constexpr auto initials = words("n", "e", "o");
+    const bool is_initial = setting.node().text().find_first_of("neoNEO") == 0 && setting.node().text().size() == 1;
+    return setting.choice<modbus::Parity>(is_initial ? initials : choices::parity);
+}
+
+void read_network_end(const Section& line, const Setting& address, modbus::LinkSettings& link) {
+    const auto endpoint = parse_endpoint(address.node().text());
+    if (!endpoint) {
+        address.reject(endpoint.error());
+        return;
+    }
+    link.host = endpoint->host;
+    link.tcp_port = endpoint->port.value_or(link.tcp_port);
+    link.baud = 0;
+
+    const auto given = line["protocol"].choice<Protocol>(choices::protocol);
+    link.protocol = endpoint->scheme == "rtu+tcp" ? Protocol::rtu_over_tcp : Protocol::tcp;
+    if (endpoint->scheme.empty()) {
+        link.protocol = line.required("protocol") ? given.value_or(Protocol::tcp) : Protocol::tcp;
+        if (link.is_serial()) line["protocol"].reject("a line with a host takes tcp or rtu_over_tcp");
+    } else if (endpoint->scheme != "tcp" && endpoint->scheme != "rtu+tcp") {
+        address.reject("must start with tcp:// for Modbus TCP, or rtu+tcp:// for RTU frames through a converter");
+    } else if (given && given != link.protocol) {
+        line["protocol"].reject("contradicts the port; tcp:// is Modbus TCP, and rtu+tcp:// is RTU over TCP");
+    }
+}
+
+void read_end(const Section& line, const std::filesystem::path& folder, modbus::LinkSettings& link) {
+    const Setting address = line["host"] ? line["host"] : line.required("port");
+    const auto text = address.text();
+    if (line["host"] && line["port"]) {
+        line["port"].reject("give either port or host; the TCP port goes in the host, as HOST:PORT");
+    } else if (text && (line["host"] || text->find("://") != std::string::npos)) {
+        read_network_end(line, address, link);
+    } else if (text) {
+        link.port = read_path(address, folder).value_or("").string();
+        link.protocol = line["protocol"].choice<Protocol>(choices::protocol).value_or(Protocol::rtu);
+        if (!link.is_serial()) line["protocol"].reject("needs a network port: tcp://HOST:PORT or rtu+tcp://HOST:PORT");
+    }
+}
+
+}  // namespace
+
+std::optional<modbus::LinkSettings> read_link(const Setting& line, const std::filesystem::path& folder) {
+    const std::size_t before = line.report().count();
+    const Section written = line.section(keys::line);
+    modbus::LinkSettings link;
+    read_end(written, folder, link);
+    link.baud = written["baud"].integer(50, 4'000'000).value_or(link.baud);
+    link.parity = read_parity(written["parity"]).value_or(link.parity);
+    link.stop_bits = written["stop_bits"].integer(1, 2).value_or(link.stop_bits);
+    link.data_bits = written["data_bits"].integer(7, 8).value_or(link.data_bits);
+    link.echo = written["echo"].boolean().value_or(false);
+    link.direction = written["direction"].choice<modbus::Direction>(choices::direction).value_or(link.direction);
+    if (line.report().count() != before) return std::nullopt;
+
+    if (link.data_bits == 7 && (link.protocol == Protocol::rtu || link.protocol == Protocol::rtu_over_tcp)) {
+        return written["data_bits"].reject("RTU needs 8; 7 go with protocol: ascii");
+    }
+    if (!link.is_serial() && link.direction != modbus::Direction::adapter) {
+        return written["direction"].reject("is only for serial ports; remove it");
+    }
+    return link;
+}
+
+Loaded<modbus::LinkSettings> make_link_settings(const std::map<std::string, std::string>& keys) {
+    Report report;
+    std::error_code ignored;
+    const Setting line{mapping_of(keys, position_of("rtu2mqtt")), "the line", report};
+    if (auto link = read_link(line, std::filesystem::current_path(ignored))) return std::move(*link);
+    return tl::make_unexpected(report.problems());
+}
+
+}  // namespace rtu2mqtt::config

@@ -1,0 +1,210 @@
+#include "config/map/blocks.hpp"
+
+#include <fmt/core.h>
+
+#include <unordered_map>
+#include <unordered_set>
+
+#include "config/document.hpp"
+#include "config/keys.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+/// Where in the nest of blocks a point stands.
+struct Surroundings {
+    const Placeholders& placeholders;
+    /// Those of the blocks alone.
+    Node defaults{};
+    std::int64_t shift = 0;
+};
+
+std::vector<Node> repeats_of(const Setting& values) {
+    if (values.node().is_list()) return {values.node().items().begin(), values.node().items().end()};
+    const auto range = values.range();
+    if (!range) return {};
+    const auto low = range->low.to_signed();
+    const auto span = (range->high - range->low).to_unsigned();
+    if (!low || !span || !range->high.to_signed() || *span >= most_points_in_map) {
+        values.reject_value(fmt::format("must be a range of at most {} whole numbers", most_points_in_map));
+        return {};
+    }
+    std::vector<Node> repeats;
+    for (std::int64_t step = 0; step <= static_cast<std::int64_t>(*span); ++step) {
+        repeats.emplace_back(values.node().position(), std::to_string(*low + step));
+    }
+    return repeats;
+}
+
+class Unroller {
+public:
+    Unroller(Node map_defaults, Report& report) : map_defaults_{std::move(map_defaults)}, report_{report} {}
+
+    void add_layer(const Node& document, const Placeholders& placeholders) {
+        inherited_ = result_.points.size();
+        add_contents(document, {placeholders});
+    }
+
+    Unrolled take() { return std::move(result_); }
+
+private:
+    void add_contents(const Node& body, const Surroundings& around) {
+        for (const auto& [key, value] : body.entries()) {
+            const Setting contents{value, key.text(), report_};
+            if (key.text() == "rules") add_rules(contents, around);
+            if (key.text() == "points") {
+                if (value.is_list() || value.is_scalar()) result_.is_complete = false;
+                for (const auto& [name, point] : contents.entries()) add_point(name.node(), point.node(), around);
+            }
+            if (key.text() == "blocks") {
+                if (value.is_mapping()) result_.is_complete = false;
+                for (const Setting& block : contents.items()) add_block(block.node(), around);
+            }
+        }
+    }
+
+    void add_rules(const Setting& rules, const Surroundings& around) {
+        const Setting filled{around.placeholders.fill(rules.node()), rules.label(), report_};
+        if (!can_afford(filled.node().weight(), rules.node())) return;
+        for (const auto& [test, reason] : filled.entries()) {
+            const auto [place, fresh] = rule_places_.emplace(test.node().text(), result_.rules.size());
+            if (fresh) result_.rules.emplace_back();
+            result_.rules[place->second] = {test.node(), reason.node()};
+        }
+    }
+
+    void add_block(const Node& written, const Surroundings& around) {
+        const std::size_t before = report_.count();
+        const Section block = Setting{written, "a block", report_}.section(keys::block);
+        const auto filled = [&](const char* key) {
+            return Setting{block[key] ? around.placeholders.fill(written[key]) : std::nullopt, key, report_};
+        };
+        if (!block["for"]) {
+            if (block["stride"] && report_.count() == before) block["stride"].reject("needs a 'for' beside it");
+            if (report_.count() == before) return add_repeat(written, around);
+            result_.is_complete = false;
+            return;
+        }
+        // A condition that names the block's own variable is judged for each repeat instead.
+        const bool is_per_repeat = written["if_option"].text().find('<') != std::string::npos;
+        if (!is_per_repeat && !around.placeholders.includes(written) && report_.count() == before) return;
+
+        const std::int64_t stride = filled("stride").integer(-65535, 65535).value_or(0);
+        const auto variables = filled("for").entries();
+        if (variables.size() != 1 && report_.count() == before) block["for"].reject("takes one variable: {n: 1..4}");
+        const auto name = variables.size() == 1 ? variables[0].first.name() : std::nullopt;
+        const std::vector<Node> repeats = name ? repeats_of(variables[0].second) : std::vector<Node>{};
+        if (report_.count() != before || !can_afford(repeats.size(), written)) {
+            result_.is_complete = false;
+            return;
+        }
+        std::int64_t shift = around.shift;
+        for (const Node& value : repeats) {
+            Placeholders placeholders = around.placeholders.inner();
+            placeholders.bind(*name, value, value);
+            add_repeat(written, {placeholders, around.defaults, std::exchange(shift, shift + stride)});
+        }
+    }
+
+    void add_repeat(const Node& block, const Surroundings& around) {
+        const std::size_t before = report_.count();
+        const bool included = around.placeholders.includes(block);
+        const Setting defaults{included ? around.placeholders.fill(block["defaults"], "defaults") : std::nullopt,
+                               "defaults", report_};
+        std::ignore = defaults.section(keys::point);
+        if (report_.count() != before || !can_afford(block.weight() / 8 + defaults.node().weight(), block)) {
+            result_.is_complete = false;
+        } else if (included) {
+            add_contents(block, {around.placeholders, layered(around.defaults, defaults.node()), around.shift});
+        }
+    }
+
+    void add_point(const Node& written_name, const Node& written, const Surroundings& around) {
+        if (exhausted_) return;
+        const std::size_t before = report_.count();
+        const auto own = around.placeholders.fill(written);
+        const bool is_broken = report_.count() != before;
+        const auto name = Setting{around.placeholders.fill(written_name), "point", report_};
+        if (!name.name()) {
+            result_.is_complete = false;
+        } else if (!own && !is_broken) {
+            left_out_.insert(name.node().text());
+        } else {
+            place({name.node(), own.value_or(Node{}), around.defaults, around.shift, is_broken});
+        }
+    }
+
+    void place(PointDraft draft) {
+        if (!can_afford(draft.own.weight() + draft.defaults.weight() + map_defaults_.weight(), draft.name)) return;
+        const bool is_located = draft.own.find("address") != nullptr || draft.own.find("register") != nullptr;
+        const auto earlier = places_.find(draft.name.text());
+        if (earlier == places_.end()) {
+            if (!is_located && left_out_.contains(draft.name.text())) return;
+            if (result_.points.size() >= most_points_in_map) {
+                return give_up(draft.name, fmt::format("more than the limit of {} points", most_points_in_map));
+            }
+            places_.emplace(draft.name.text(), result_.points.size());
+            draft.defaults = layered(map_defaults_, draft.defaults);
+            result_.points.push_back(std::move(draft));
+            return;
+        }
+        PointDraft& base = result_.points[earlier->second];
+        if (earlier->second >= inherited_) {
+            report_.add(draft.name, fmt::format("point {} is there already, from line {}; give each its own name",
+                                                draft.name.quoted(), base.name.position().line));
+            return;
+        }
+        const Node changes = layered(draft.defaults, draft.own);
+        base.own = merged(yielding_to(base.own, changes), changes);
+        base.is_broken = base.is_broken || draft.is_broken;
+        if (is_located) base.shift = draft.shift;
+    }
+
+    bool can_afford(std::uint64_t weight, const Node& at) {
+        weight_ += weight;
+        if (weight_ > heaviest_document) {
+            give_up(at, fmt::format("more than the limit of {} keys and values, with blocks written out",
+                                    heaviest_document));
+        }
+        return !exhausted_;
+    }
+
+    void give_up(const Node& at, const std::string& message) {
+        if (!std::exchange(exhausted_, true)) report_.add(at, message);
+        result_ = {.is_complete = false};
+    }
+
+    Node map_defaults_;
+    Report& report_;
+    Unrolled result_;
+    std::unordered_map<std::string, std::size_t> places_;
+    std::unordered_map<std::string, std::size_t> rule_places_;
+    std::unordered_set<std::string> left_out_;
+    /// How many points come from the maps that this layer extends: naming one of those again changes it.
+    std::size_t inherited_ = 0;
+    std::uint64_t weight_ = 0;
+    bool exhausted_ = false;
+};
+
+}  // namespace
+
+Unrolled unroll(const MapSource& source, const Node& defaults, const Placeholders& placeholders, Report& report) {
+    Unroller unroller{defaults, report};
+    for (const Node& layer : source.layers) unroller.add_layer(layer, placeholders);
+    return unroller.take();
+}
+
+Node yielding_to(const Node& under, const Node& over) {
+    const auto has = [&over](std::string_view key) { return over.find(key) != nullptr; };
+    Node rest = under;
+    if (has("register")) rest = without(rest, {"table", "address"});
+    if (has("address")) rest = without(rest, {"register"});
+    if (has("unit") || has("unit_from")) rest = without(rest, {"unit", "unit_from"});
+    if (has("bit") || has("bits") || has("mask")) rest = without(rest, {"bit", "bits", "mask"});
+    if (has("poll")) rest = without(rest, {"interval"});
+    return rest;
+}
+
+Node layered(const Node& under, const Node& over) { return overlaid(yielding_to(under, over), over); }
+
+}  // namespace rtu2mqtt::config

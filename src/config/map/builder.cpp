@@ -1,0 +1,211 @@
+#include "config/map/builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/keys.hpp"
+#include "config/map/instrument.hpp"
+#include "config/map/options.hpp"
+#include "config/map/overrides.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+constexpr auto taken_names = words("polling", "ts", "seq");
+
+class MapBuilder {
+public:
+    MapBuilder(const MapSource& source, const MapChanges& changes, Report& report)
+        : source_{source},
+          changes_{changes},
+          report_{report},
+          placeholders_{bind_options(source.head, Setting{changes.options, "options", report})} {}
+
+    model::DeviceMap build() && {
+        const std::size_t before = report_.count();
+        const Node head = placeholders_.fill(without(source_.head, {"options", "constants"})).value_or(Node{});
+        const Section top = Setting{head, "the map", report_}.section(keys::map);
+        std::ignore = top["defaults"].section(keys::point);
+        const bool head_is_sound = report_.count() == before;
+        read_head(top);
+
+        Unrolled unrolled = unroll(source_, top["defaults"].node(), placeholders_, report_);
+        const bool is_complete = head_is_sound && unrolled.is_complete;
+        named_points_ = unrolled.points.size();
+        for (const PointDraft& draft : unrolled.points) add_named_point(draft);
+        for (const auto& [name, body] : top["records"].entries()) add_record(name, body, top["defaults"].node());
+        if (map_.points.empty() && is_complete) report_.add(head, "the map has no points; add some");
+
+        Scope scope{map_, named_points_, is_complete, report_};
+        scope.add_enums(top["enums"]);
+        complete_points(scope);
+        map_.rules = scope.conditions(Setting{Node{head.position(), std::move(unrolled.rules)}, "rules", report_});
+
+        const Section modbus = modbus_section(top);
+        map_.modbus = read_modbus_rules(modbus);
+        const ReachCheck reach{map_.modbus, modbus};
+        check_points(scope, reach);
+        read_steps(top, scope, reach, map_);
+        read_identity(top, scope, reach, map_);
+
+        map_.points.push_back(model::polling_switch());
+        if (const auto linked = model::link_points(map_.points); !linked && !scope.is_broken(linked.error().point)) {
+            report_.add(keys_[linked.error().point].draft().name, linked.error().reason);
+        }
+        return std::move(map_);
+    }
+
+private:
+    void read_head(const Section& top) {
+        map_.id = source_.id;
+        map_.name = top.required("name").text().value_or("");
+        map_.manufacturer = top["manufacturer"].text().value_or("");
+        map_.description = top["description"].text().value_or("");
+        for (const auto& [name, body] : top["sessions"].entries())
+            map_.sessions.push_back({.name = name.node().text()});
+    }
+
+    Section modbus_section(const Section& top) {
+        // A rule that is not written down is blamed on the map as a whole.
+        Node rules{top.whole().node().position()};
+        for (const Setting& written : {top["modbus"], Setting{changes_.modbus, "modbus", report_}}) {
+            std::ignore = written.section(keys::modbus);
+            if (written.node().is_mapping()) rules = overlaid(rules, written.node());
+        }
+        return Setting{rules, "modbus", report_}.section(keys::modbus);
+    }
+
+    void add_named_point(const PointDraft& draft) {
+        if (std::ranges::count(taken_names, draft.name.text()) != 0) {
+            report_.add(draft.name,
+                        fmt::format("the name {} is taken by the bridge; choose another", draft.name.quoted()));
+        }
+        add_point(draft);
+    }
+
+    model::PointIndex add_point(const PointDraft& draft) {
+        const std::size_t before = report_.count();
+        keys_.emplace_back(draft, report_);
+        map_.points.push_back(draft.is_broken ? model::Point{.name = draft.name.text()} : read_outline(keys_.back()));
+        const model::PointIndex index = map_.points.size() - 1;
+        if (draft.is_broken || report_.count() != before) unreadable_.insert(index);
+        return index;
+    }
+
+    void add_record(const Setting& name, const Setting& body, const Node& map_defaults) {
+        const Section written = body.section(keys::record);
+        model::Record record{.name = name.name().value_or(""),
+                             .description = written["description"].text().value_or(""),
+                             .dangerous = written["dangerous"].boolean().value_or(false)};
+        if (map_.find_point(record.name) || record.name == "polling") name.reject_value("is a point too; rename one");
+
+        const Node defaults = layered(map_defaults, written["defaults"].node());
+        const auto add_parts = [&](std::string_view key) {
+            const Setting listed = written.required(key);
+            std::vector<model::PointIndex> parts;
+            for (const auto& [part, keys] : listed.entries()) {
+                if (key == "fields" && written["index"].node().find(part.node().text()) != nullptr) {
+                    part.reject_value("is in the index too; rename one");
+                }
+                if (map_.points.size() >= 2 * most_points_in_map) listed.reject("the map has too many points");
+                if (!part.name() || map_.points.size() >= 2 * most_points_in_map) continue;
+                parts.push_back(add_point({part.node(), keys.node(), defaults}));
+                map_.points.back().role = model::Role::record_part;
+            }
+            if (listed && listed.node().entries().empty()) listed.reject("needs at least one point");
+            return parts;
+        };
+        record.index = add_parts("index");
+        record.fields = add_parts("fields");
+        for (const model::PointIndex selector : record.index) make_selector(selector);
+        map_.records.push_back(std::move(record));
+    }
+
+    void make_selector(model::PointIndex index) {
+        model::Point& selector = map_.points[index];
+        if (selector.access == model::Access::read) selector.access = model::Access::read_write;
+        if (selector.field.table == model::Table::input || selector.field.table == model::Table::discrete) {
+            report_.add(keys_[index].draft().name, "a selector is written, so it must be a coil or a holding register");
+        }
+    }
+
+    void complete_points(Scope& scope) {
+        for (model::PointIndex index = 0; index < map_.points.size(); ++index) {
+            const std::size_t before = report_.count();
+            if (!unreadable_.contains(index)) read_details(keys_[index], scope, map_.points[index]);
+            if (unreadable_.contains(index) || report_.count() != before) scope.mark_broken(index);
+        }
+        for (const auto& [name, site] : Setting{changes_.points, "points", report_}.entries()) {
+            const auto index = scope.point(name);
+            if (index && !scope.is_broken(*index)) override_point(*index, site, scope);
+        }
+        for (model::Record& record : map_.records) {
+            for (const model::PointIndex field : record.fields) {
+                record.dangerous = record.dangerous || map_.points[field].writing.dangerous;
+            }
+        }
+    }
+
+    void override_point(model::PointIndex index, const Setting& written, Scope& scope) {
+        const std::size_t before = report_.count();
+        const auto is_sound = [&] { return report_.count() == before; };
+        const Section site = written.section(keys::point);
+        if (!is_sound()) return;
+        const PointKeys keys{overridden(keys_[index].draft(), written.node()), report_};
+        model::Point point = read_outline(keys);
+        if (is_sound()) read_details(keys, scope, point);
+        if (is_sound()) tighten(site, map_.points[index], point);
+        if (is_sound() && (point.secret || is_textual(point.field.type)) && scope.is_operand(index)) {
+            written.reject("an expression of the map names it, so it must stay a number that is read");
+        }
+        if (!is_sound()) return;
+        keys_[index] = keys;
+        map_.points[index] = std::move(point);
+    }
+
+    void check_points(const Scope& scope, const ReachCheck& reach) {
+        std::vector<SoundPoint> named;
+        for (model::PointIndex index = 0; index < named_points_; ++index) {
+            if (!scope.is_broken(index)) named.push_back({&keys_[index], &map_.points[index]});
+        }
+        settle_overlaps(named);
+        for (const model::Record& record : map_.records) {
+            std::vector<SoundPoint> fields;
+            for (const model::PointIndex index : record.fields) {
+                if (!scope.is_broken(index)) fields.push_back({&keys_[index], &map_.points[index]});
+            }
+            settle_overlaps(fields);
+        }
+        for (model::PointIndex index = 0; index < map_.points.size(); ++index) {
+            if (scope.is_broken(index)) continue;
+            const model::Point& point = map_.points[index];
+            if (point.access != model::Access::write) reach.reading(point);
+            if (point.access != model::Access::read) reach.writing(point);
+            check_references(keys_[index], point, scope);
+        }
+    }
+
+    const MapSource& source_;
+    const MapChanges& changes_;
+    Report& report_;
+    Placeholders placeholders_;
+    model::DeviceMap map_;
+    /// By point index.
+    std::vector<PointKeys> keys_;
+    /// The points before the records' parts.
+    std::size_t named_points_ = 0;
+    std::set<model::PointIndex> unreadable_;
+};
+
+}  // namespace
+
+SharedMap build_map(const MapSource& source, const MapChanges& changes, Report& report) {
+    const std::size_t before = report.count();
+    model::DeviceMap map = MapBuilder{source, changes, report}.build();
+    if (report.count() != before) return nullptr;
+    map.points.shrink_to_fit();
+    return std::make_shared<const model::DeviceMap>(std::move(map));
+}
+
+}  // namespace rtu2mqtt::config

@@ -1,0 +1,119 @@
+// What a point's raw value means: its scale, unit, labels, class and limits, in each of its cases.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/keys.hpp"
+#include "config/map/point_reader.hpp"
+#include "model/device_class.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+void check_labels(const Setting& setting, const model::Labels& labels, const model::Point& point) {
+    const auto range = model::raw_range(point.field);
+    for (const model::Label& label : labels) {
+        if (range && !range->contains(model::Decimal{label.code})) {
+            setting.reject(fmt::format("code {} does not fit {}, which holds {} to {}", label.code, point.name,
+                                       range->low.text(), range->high.text()));
+        }
+        if (point.access != model::Access::read && point.role == model::Role::ordinary &&
+            model::equal_ignoring_case(label.text, "none")) {
+            setting.reject("Home Assistant reads the label 'none' of a writable point as unknown; choose another");
+        }
+    }
+}
+
+model::Kind kind_with(const model::Point& point, const model::Case& meaning) {
+    if (point.writing.press) return model::Kind::button;
+    if (meaning.labels) return model::Kind::label;
+    if (is_textual(point.field.type)) return model::Kind::text;
+    return is_numeric(point.field) ? model::Kind::number : model::Kind::boolean;
+}
+
+std::vector<std::string> read_classes(const PointKeys& keys, model::Kind kind) {
+    std::vector<std::string> classes;
+    const Setting given = keys["device_class"];
+    if (!given) return classes;
+    const std::vector<std::string> known = model::device_classes(kind);
+    for (const Setting& item : given.items()) {
+        const auto name = item.text();
+        if (name && std::ranges::find(known, *name) != known.end()) {
+            classes.push_back(*name);
+        } else if (name && keys.owns("device_class")) {
+            item.reject_value("is not a Home Assistant class for this kind of point; " + suggestion(*name, known));
+        }
+    }
+    return classes;
+}
+
+model::Case read_case(const PointKeys& keys, Scope& scope, const model::Point& point) {
+    model::Case meaning;
+    const bool is_whole = model::raw_range(point.field) || point.field.type == model::Type::boolean;
+    const Setting labels =
+        keys.only_if(is_whole && !point.field.flag && !point.writing.press, "enum", "integers, bits and bools");
+    meaning.labels = scope.labels(labels);
+    if (meaning.labels) check_labels(labels, *meaning.labels, point);
+
+    const bool is_number = is_numeric(point.field) && !labels && !point.writing.press;
+    const auto of_number = [&](std::string_view key) { return keys.only_if(is_number, key, "numbers"); };
+    if (auto scale = scope.expression(of_number("scale"))) {
+        if (scale->inputs().empty() && scale->evaluate({}) == model::Decimal{}) keys["scale"].reject("cannot be 0");
+        meaning.scale = std::move(*scale);
+    }
+    if (auto offset = scope.expression(of_number("offset"))) meaning.offset = std::move(*offset);
+    meaning.unit = model::trimmed(of_number("unit").text().value_or(""));
+    meaning.unit_from = scope.point(of_number("unit_from"));
+    if (meaning.unit_from && keys["unit"]) keys["unit_from"].reject("give either unit or unit_from");
+    meaning.min = scope.expression(of_number("min"));
+    meaning.max = scope.expression(of_number("max"));
+    if (meaning.min && meaning.max && meaning.min->inputs().empty() && meaning.max->inputs().empty() &&
+        *meaning.min->evaluate({}) > *meaning.max->evaluate({})) {
+        keys["min"].reject_value("is above the max");
+    }
+    if (!labels || meaning.labels) meaning.device_classes = read_classes(keys, kind_with(point, meaning));
+    return meaning;
+}
+
+/// Only where one place gives both: a class that a point's cases share need not fit each of their units.
+void check_class_fits_unit(const Node& written, const model::Case& meaning, const model::Point& point, Report& report) {
+    const Node& device_class = written["device_class"];
+    if (!device_class.is_scalar() || meaning.device_classes.empty() || meaning.unit_from ||
+        kind_with(point, meaning) != model::Kind::number || model::unit_fits(device_class.text(), meaning.unit)) {
+        return;
+    }
+    const std::string unit = meaning.unit.empty() ? "without a unit" : "in " + model::printable(meaning.unit);
+    report.add(device_class,
+               fmt::format("device_class: Home Assistant takes no {} {}; change the unit or drop the class",
+                           device_class.text(), unit));
+}
+
+}  // namespace
+
+std::vector<model::Case> read_cases(const PointKeys& keys, Scope& scope, const model::Point& point) {
+    Report& report = keys.report();
+    const std::size_t before = report.count();
+    std::vector<model::Case> cases;
+    const auto add = [&](const PointKeys& holding, const Node* giving_both) {
+        cases.push_back(read_case(holding, scope, point));
+        if (giving_both && report.count() == before) check_class_fits_unit(*giving_both, cases.back(), point, report);
+    };
+    for (const Setting& item : keys["cases"].items()) {
+        const Section written = Setting{item.node(), "a case", report}.section(keys::point_case);
+        auto when = scope.expression(written.required("when"));
+        if (!when) continue;
+        add(keys.in_case(item.node()), &item.node());
+        cases.back().when = std::move(when);
+    }
+    const auto labelled = std::ranges::count_if(cases, [](const model::Case& each) { return each.labels != nullptr; });
+    if (labelled == 0 || keys["enum"]) add(keys, keys["cases"] ? nullptr : &keys.draft().own);
+
+    const auto differs = [&](const model::Case& each) { return !each.labels != !cases.front().labels; };
+    if (report.count() == before && std::ranges::any_of(cases, differs)) {
+        keys["cases"].reject("some have an enum and some do not; a point is either a label or a number");
+    }
+    return cases;
+}
+
+}  // namespace rtu2mqtt::config

@@ -1,0 +1,167 @@
+#include "config/map/checks.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <set>
+
+namespace rtu2mqtt::config {
+namespace {
+
+using Register = std::pair<model::Table, std::uint32_t>;
+
+void check_safe_value(const Setting& safe, const model::Point& point) {
+    if (!point.writing.safe || point.access == model::Access::read) return;
+    for (const model::Case& each : point.cases) {
+        const auto format = format_in_case(point, each);
+        if (!format) continue;
+        const auto checked = model::prepare(point, *format, *point.writing.safe).and_then([&](const auto& setting) {
+            return format->limit_problem ? model::Result<>{} : model::check_limits(point, *format, setting.value);
+        });
+        if (!checked) safe.reject(fmt::format("{} cannot take it: {}", point.name, discreet(safe, checked.error())));
+    }
+}
+
+void confine_plain_bytes(std::span<const SoundPoint> points) {
+    std::set<Register> high_half_taken;
+    for (const auto& [keys, point] : points) {
+        if (point->field.mask == 0 || point->field.length != 1) continue;
+        if ((model::owned_bits(point->field).front() & 0xFF00U) != 0) {
+            high_half_taken.emplace(point->field.table, point->field.address);
+        }
+    }
+    for (const auto& [keys, point] : points) {
+        model::Field& field = point->field;
+        const bool is_plain_byte = field.mask == 0 && (field.type == model::Type::u8 || field.type == model::Type::i8);
+        if (is_plain_byte && high_half_taken.contains({field.table, field.address})) field.mask = 0x00FF;
+    }
+}
+
+/// A point's bits, register by register.
+struct Claim {
+    const model::Point* point;
+    model::Words bits;
+
+    [[nodiscard]] unsigned at(std::uint32_t address) const {
+        return address >= point->field.address && address < point->field.end() ? bits[address - point->field.address]
+                                                                               : 0U;
+    }
+
+    [[nodiscard]] bool is_covered_by(const Claim& other) const {
+        for (std::uint32_t address = point->field.address; address < point->field.end(); ++address) {
+            if ((at(address) & ~other.at(address)) != 0) return false;
+        }
+        return true;
+    }
+
+    [[nodiscard]] bool is_part_of(const Claim& other) const {
+        return point->field.mask != 0 && is_covered_by(other) && !other.is_covered_by(*this);
+    }
+};
+
+class Claims {
+public:
+    /// Adds the point's, unless they clash with those of another point, which it gives.
+    const model::Point* add(const model::Point& point) {
+        const model::Field& field = point.field;
+        Claim claim{&point, model::owned_bits(field)};
+        for (std::uint32_t address = field.address; address < field.end(); ++address) {
+            for (const std::size_t place : by_register_[{field.table, address}]) {
+                const Claim& other = claims_[place];
+                const bool shares_bits = (claim.at(address) & other.at(address)) != 0;
+                if (shares_bits && !claim.is_part_of(other) && !other.is_part_of(claim)) return other.point;
+            }
+        }
+        for (std::uint32_t address = field.address; address < field.end(); ++address) {
+            by_register_[{field.table, address}].push_back(claims_.size());
+        }
+        claims_.push_back(std::move(claim));
+        return nullptr;
+    }
+
+private:
+    std::vector<Claim> claims_;
+    std::map<Register, std::vector<std::size_t>> by_register_;
+};
+
+}  // namespace
+
+std::optional<model::Format> format_in_case(const model::Point& point, const model::Case& meaning) {
+    model::Point alone{.name = point.name, .field = point.field, .cases = {meaning}, .writing = point.writing};
+    alone.cases.front().when.reset();
+    alone.cases.front().unit_from.reset();
+    auto format = model::resolve_format(alone, {});
+    return format ? std::optional{std::move(*format)} : std::nullopt;
+}
+
+// The rule is blamed rather than each point that breaks it: it is one mistake.
+void ReachCheck::blame(std::string_view key, const std::string& message, std::string_view aspect) const {
+    const Setting rule = written_[key];
+    rule.report().add(rule ? rule.node() : written_.whole().node(), fmt::format("{}: {}", key, message), aspect);
+}
+
+void ReachCheck::reading(const model::Point& point) const {
+    constexpr std::array<std::uint8_t, 4> function_of_table{1, 2, 4, 3};
+    const model::Field& field = point.field;
+    const std::uint8_t function = function_of_table.at(static_cast<std::size_t>(field.table));
+    if (!rules_.functions.contains(function)) {
+        blame("functions",
+              fmt::format("reading {} from the {} table needs {}; list it, or correct the table", point.name,
+                          to_text(field.table), function),
+              to_text(field.table));
+    }
+    if (field.length > rules_.max_read) {
+        blame("max_read", fmt::format("{} is {} registers long, and must be read whole", point.name, field.length), {});
+    }
+}
+
+void ReachCheck::writing(const model::Point& point) const {
+    const model::Field& field = point.field;
+    const std::uint8_t single = holds_bits(field.table) ? 5 : 6;
+    const std::uint8_t multiple = holds_bits(field.table) ? 15 : 16;
+    if (!rules_.functions.contains(single) && !rules_.functions.contains(multiple)) {
+        blame("functions",
+              fmt::format("writing {} needs {} or {}; list one, or give it access: r", point.name, single, multiple),
+              std::to_string(single));
+    }
+    if (rules_.functions.contains(multiple) && field.length > rules_.max_write) {
+        blame("max_write", fmt::format("{} is {} registers long, and must be written whole", point.name, field.length),
+              {});
+    }
+    if (model::is_partial(field)) reading(point);
+}
+
+void ReachCheck::identifying() const {
+    if (!rules_.functions.contains(43)) blame("functions", "the identity's query needs 43; list it", "43");
+}
+
+void check_references(const PointKeys& keys, const model::Point& point, const Scope& scope) {
+    check_safe_value(keys["safe"], point);
+    for (const model::Case& each : point.cases) {
+        if (!each.unit_from || scope.is_broken(*each.unit_from)) continue;
+        const model::Point& source = scope.map().points[*each.unit_from];
+        const bool has_text = source.kind() == model::Kind::label || source.kind() == model::Kind::text;
+        if (has_text && !source.secret && source.access != model::Access::write) continue;
+        keys.report().add(keys["unit_from"] ? keys["unit_from"].node() : keys["cases"].node(),
+                          fmt::format("unit_from: {} gives no unit; name a readable text or enum point", source.name));
+    }
+}
+
+void settle_overlaps(std::span<const SoundPoint> points) {
+    confine_plain_bytes(points);
+    Claims claims;
+    for (const auto& [keys, point] : points) {
+        if (point->access == model::Access::write || (*keys)["overlaps"].boolean().value_or(false)) continue;
+        const model::Point* other = claims.add(*point);
+        if (other == nullptr) continue;
+        keys->report().add(
+            (*keys)[(*keys)["register"] ? "register" : "address"].node(),
+            fmt::format("{} overlaps {} at {} address {}; correct one, or say overlaps: true for a second view",
+                        point->name, other->name, to_text(point->field.table),
+                        std::max(point->field.address, other->field.address)));
+    }
+}
+
+}  // namespace rtu2mqtt::config

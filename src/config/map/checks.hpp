@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "config/map/point_reader.hpp"
+#include "model/format.hpp"
+
+// Checks of a point against the instrument's rules and against other points.
+namespace rtu2mqtt::config {
+
+/// The point's format in one of its cases, unless its scale or offset depends on another point.
+std::optional<model::Format> format_in_case(const model::Point& point, const model::Case& meaning);
+
+/// Checks that what a point needs of the instrument is within its `modbus` rules.
+class ReachCheck {
+public:
+    ReachCheck(const model::ModbusRules& rules, Section written) : rules_{rules}, written_{std::move(written)} {}
+
+    void reading(const model::Point& point) const;
+    void writing(const model::Point& point) const;
+    void identifying() const;
+
+private:
+    void blame(std::string_view key, const std::string& message, std::string_view aspect) const;
+
+    const model::ModbusRules& rules_;
+    Section written_;
+};
+
+/// Checks that the point's `safe` value can be written, and that its `unit_from` names a point that has a unit to give.
+void check_references(const PointKeys& keys, const model::Point& point, const Scope& scope);
+
+/// A point that was read without a mistake.
+struct SoundPoint {
+    const PointKeys* keys;
+    model::Point* point;
+};
+
+/// Reports points that claim the same bits, after confining a plain byte to the low half where the high is taken.
+void settle_overlaps(std::span<const SoundPoint> points);
+
+}  // namespace rtu2mqtt::config

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/reader.hpp"
+
+namespace rtu2mqtt::config {
+
+/// A map as it is written, with those that it extends.
+struct MapSource {
+    std::string id{};
+    std::filesystem::path file{};
+    /// The documents, the most basic first.
+    std::vector<Node> layers{};
+    /// Their keys merged, but for `points`, `blocks` and `rules`.
+    Node head{};
+    std::size_t digest = 0;
+};
+
+/// Finds map files, and parses each once.
+class MapSources {
+public:
+    MapSources(std::vector<std::filesystem::path> folders, Report& report);
+
+    /// Sorted.
+    [[nodiscard]] std::vector<std::string> names() const;
+
+    // Each of these gives nothing when it has reported why.
+    std::optional<MapSource> named(const Setting& name);
+    std::optional<MapSource> from_file(const std::filesystem::path& file);
+    std::optional<MapSource> from_document(const Node& document, const std::filesystem::path& file);
+
+private:
+    using Chain = std::vector<std::filesystem::path>;
+
+    std::optional<std::filesystem::path> locate(const Setting& name, const Chain& extending) const;
+    std::optional<MapSource> open(const std::filesystem::path& file, const Chain& extending);
+    std::optional<MapSource> assemble(const Node& document, const Chain& chain);
+
+    std::vector<std::filesystem::path> folders_;
+    Report& report_;
+    std::map<std::filesystem::path, std::optional<MapSource>> opened_;
+};
+
+}  // namespace rtu2mqtt::config

@@ -1,0 +1,109 @@
+#include "config/map_library.hpp"
+
+#include <algorithm>
+
+#include "config/document.hpp"
+#include "config/environment.hpp"
+#include "config/map/builder.hpp"
+#include "config/map/options.hpp"
+#include "config/writable.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+namespace fs = std::filesystem;
+
+Position command_line() { return position_of("rtu2mqtt"); }
+
+bool is_inside(const fs::path& path, const fs::path& folder) {
+    return !folder.empty() && std::ranges::mismatch(folder, path).in1 == folder.end();
+}
+
+MapChanges changes_for(const Options& options) { return {.options = mapping_of(options, command_line())}; }
+
+std::optional<MapSource> find_source(std::vector<fs::path> folders, const std::string& name, Report& report) {
+    const fs::path file{name};
+    if (file.extension() != ".yaml" && !file.has_parent_path()) {
+        return MapSources{std::move(folders), report}.named(Setting{Node{command_line(), name}, "map", report});
+    }
+    folders.insert(folders.begin(), file.has_parent_path() ? file.parent_path() : ".");
+    return MapSources{std::move(folders), report}.from_file(file);
+}
+
+Loaded<SharedMap> built(const std::optional<MapSource>& source, const Options& options, Report& report) {
+    if (SharedMap map = source ? build_map(*source, changes_for(options), report) : nullptr) return map;
+    return tl::make_unexpected(report.problems());
+}
+
+}  // namespace
+
+std::vector<fs::path> installed_map_dirs() { return installed_map_dirs(process_environment()); }
+
+std::vector<fs::path> installed_map_dirs(const Environment& environment) {
+    std::vector<fs::path> folders;
+    if (const auto found = environment.find("RTU2MQTT_MAP_PATH"); found != environment.end()) {
+        for (std::string_view rest = found->second; !rest.empty();) {
+            const std::string_view folder = rest.substr(0, rest.find(':'));
+            if (!folder.empty()) folders.emplace_back(folder);
+            rest.remove_prefix(std::min(folder.size() + 1, rest.size()));
+        }
+    }
+    std::error_code ignored;
+    const fs::path executable = fs::read_symlink("/proc/self/exe", ignored);
+    const fs::path installed = executable.parent_path().parent_path() / "share/rtu2mqtt/devicemaps";
+    const bool was_built_here = is_inside(executable, fs::canonical(RTU2MQTT_BUILD_DIR, ignored));
+    folders.push_back(was_built_here && !fs::is_directory(installed, ignored) ? RTU2MQTT_SOURCE_MAPS : installed);
+    return folders;
+}
+
+MapLibrary::MapLibrary(std::vector<fs::path> folders) : folders_{std::move(folders)} {}
+
+std::vector<std::string> MapLibrary::names() const {
+    Report unused;
+    return MapSources{folders_, unused}.names();
+}
+
+Loaded<SharedMap> MapLibrary::load(const std::string& name, const Options& options) const {
+    Report report;
+    return built(find_source(folders_, name, report), options, report);
+}
+
+Loaded<MapSummary> MapLibrary::describe(const std::string& name) const {
+    Report report;
+    const auto source = find_source(folders_, name, report);
+    if (!source) return tl::make_unexpected(report.problems());
+
+    MapSummary summary{.file = source->file, .options = summarise_options(source->head, report)};
+    Options stand_ins;
+    for (const OptionSummary& option : summary.options) {
+        if (option.required) stand_ins[option.name] = stand_in_for(option);
+    }
+    summary.preview = build_map(*source, changes_for(stand_ins), report);
+    if (report.count() != 0) return tl::make_unexpected(report.problems());
+    return summary;
+}
+
+Loaded<model::DeviceSpec> MapLibrary::make_device(const std::string& name, const Options& options, std::uint8_t address,
+                                                  const std::vector<std::string>& writable) const {
+    const auto map = load(name, options);
+    if (!map) return tl::make_unexpected(map.error());
+    model::DeviceSpec device{.name = "device", .title = (*map)->name, .line = "line", .address = address, .map = *map};
+
+    std::vector<Node> patterns;
+    patterns.reserve(writable.size());
+    for (const std::string& pattern : writable) patterns.emplace_back(command_line(), pattern);
+    Report report;
+    Report warnings;
+    allow_writes(Setting{Node{command_line(), std::move(patterns)}, "writable", report}, device, warnings);
+    if (report.count() != 0) return tl::make_unexpected(report.problems());
+    return device;
+}
+
+Loaded<SharedMap> parse_map(std::string_view text, const Options& options) {
+    const auto document = parse_document(text, "map.yaml");
+    if (!document) return tl::make_unexpected(document.error());
+    Report report;
+    return built(MapSources{installed_map_dirs(), report}.from_document(*document, "map.yaml"), options, report);
+}
+
+}  // namespace rtu2mqtt::config
