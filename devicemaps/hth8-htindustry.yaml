@@ -34,11 +34,11 @@ blocks:
     points:
       software_version: {address: 0, description: SoFt}
       input_type:       {address: 1, enum: {0: thermocouple or RTD, 1: process}}
-      interface1_type:  {address: 2, enum: interface, description: First universal input/output}
-      interface2_type:  {address: 3, enum: interface, description: Second universal input/output}
-      output1_type:     {address: 4, enum: output_type}
-      output2_type:     {address: 5, enum: output_type}
-      output3_type:     {address: 6, enum: {0: not fitted, 1: relay}}
+      interface1_type:  {address: 2, enum: interface, name: Interface 1 type, description: First universal input/output}
+      interface2_type:  {address: 3, enum: interface, name: Interface 2 type, description: Second universal input/output}
+      output1_type:     {address: 4, enum: output_type, name: Output 1 type}
+      output2_type:     {address: 5, enum: output_type, name: Output 2 type}
+      output3_type:     {address: 6, enum: {0: not fitted, 1: relay}, name: Output 3 type}
       auxiliary_relays: {address: 7, description: How many of outputs 4 to 7 are fitted}
       extended_memory:  {address: 8, type: bool, description: ON when the data log holds 4000 entries rather than 40}
   - points:
@@ -107,18 +107,18 @@ blocks:
     points:
       setpoint: {address: 100, cases: *dec1, min: setpoint_low_limit, max: setpoint_high_limit, device_class: [temperature], invalid: *no_setpoint, category: primary, enabled: true}
 
-      output1_proportional_band_a: {address: 110, raw_range: 10..24990, cases: *dec1, description: Pb1A}
-      output1_integral_a:          {address: 111, raw_range: 0..999, scale: 0.1, description: It1A; 0 is off}
-      output1_derivative_a:        {address: 112, raw_range: 0..999, scale: 0.01, description: dE1A; 0 is off}
-      output1_proportional_band_b: {address: 113, raw_range: 10..24990, cases: *dec1, description: Pb1b}
-      output1_integral_b:          {address: 114, raw_range: 0..999, scale: 0.1, description: It1b; 0 is off}
-      output1_derivative_b:        {address: 115, raw_range: 0..999, scale: 0.01, description: dE1b; 0 is off}
-      output1_hysteresis:          {address: 116, raw_range: 10..2490, cases: *dec1, description: hYS1}
+      output1_proportional_band_a: {address: 110, raw_range: 10..24990, cases: *dec1, name: Output 1 proportional band A, description: Pb1A}
+      output1_integral_a:          {address: 111, raw_range: 0..999, scale: 0.1, name: Output 1 integral A, description: It1A; 0 is off}
+      output1_derivative_a:        {address: 112, raw_range: 0..999, scale: 0.01, name: Output 1 derivative A, description: dE1A; 0 is off}
+      output1_proportional_band_b: {address: 113, raw_range: 10..24990, cases: *dec1, name: Output 1 proportional band B, description: Pb1b}
+      output1_integral_b:          {address: 114, raw_range: 0..999, scale: 0.1, name: Output 1 integral B, description: It1b; 0 is off}
+      output1_derivative_b:        {address: 115, raw_range: 0..999, scale: 0.01, name: Output 1 derivative B, description: dE1b; 0 is off}
+      output1_hysteresis:          {address: 116, raw_range: 10..2490, cases: *dec1, name: Output 1 hysteresis, description: hYS1}
 
-      output2_proportional_band: {address: 120, raw_range: 10..24990, cases: *dec1, description: Pb2A}
-      output2_integral:          {address: 121, raw_range: 0..999, scale: 0.1, description: It2A; 0 is off}
-      output2_derivative:        {address: 122, raw_range: 0..999, scale: 0.01, description: dE2A; 0 is off}
-      output2_hysteresis:        {address: 123, raw_range: 10..2490, cases: *dec1, description: hYS2}
+      output2_proportional_band: {address: 120, raw_range: 10..24990, cases: *dec1, name: Output 2 proportional band, description: Pb2A}
+      output2_integral:          {address: 121, raw_range: 0..999, scale: 0.1, name: Output 2 integral, description: It2A; 0 is off}
+      output2_derivative:        {address: 122, raw_range: 0..999, scale: 0.01, name: Output 2 derivative, description: dE2A; 0 is off}
+      output2_hysteresis:        {address: 123, raw_range: 10..2490, cases: *dec1, name: Output 2 hysteresis, description: hYS2}
 
       alarm_low:            {address: 130, raw_range: -4990..24990, max: alarm_high, cases: *dec1, device_class: [temperature], description: AL Lo}
       alarm_high:           {address: 131, raw_range: -4990..24990, min: alarm_low, cases: *dec1, device_class: [temperature], description: AL hI}
@@ -128,10 +128,10 @@ blocks:
     stride: 10
     defaults: *setting
     points:
-      output<n>_low:            {address: 140, raw_range: -4990..24990, max: output<n>_high, cases: *dec1, device_class: [temperature], description: ot<n> Lo}
-      output<n>_high:           {address: 141, raw_range: -4990..24990, min: output<n>_low, cases: *dec1, device_class: [temperature], description: ot<n> hI}
-      output<n>_deviation_low:  {address: 142, raw_range: -9990..0, cases: *dec1, description: ot<n> Lo; from the setpoint}
-      output<n>_deviation_high: {address: 143, raw_range: 0..9990, cases: *dec1, description: ot<n> hI; from the setpoint}
+      output<n>_low:            {address: 140, raw_range: -4990..24990, max: output<n>_high, cases: *dec1, device_class: [temperature], name: Output <n> low, description: ot<n> Lo}
+      output<n>_high:           {address: 141, raw_range: -4990..24990, min: output<n>_low, cases: *dec1, device_class: [temperature], name: Output <n> high, description: ot<n> hI}
+      output<n>_deviation_low:  {address: 142, raw_range: -9990..0, cases: *dec1, name: Output <n> deviation low, description: ot<n> Lo; from the setpoint}
+      output<n>_deviation_high: {address: 143, raw_range: 0..9990, cases: *dec1, name: Output <n> deviation high, description: ot<n> hI; from the setpoint}
   - defaults: *setting
     points:
       log_period:    {address: 180, raw_range: 1..60, unit: min, device_class: duration, description: dt PEr}
@@ -147,20 +147,20 @@ blocks:
       input_range_high:  {address: 204, raw_range: -4990..24990, cases: *dec1, device_class: [temperature], description: r hI1}
       input_filter:      {address: 205, raw_range: 0..1000, scale: 0.1, description: Ftrl; 0 is off}
 
-      output1_function:      {address: 230, enum: {0: "off", 1: ht, 2: ht2}, description: out 1}
-      output1_signal:        {address: 231, enum: process_output, description: Pr1 tY}
-      output1_cycle_time:    {address: 232, raw_range: 1..200, description: Ct1}
+      output1_function:      {address: 230, enum: {0: "off", 1: ht, 2: ht2}, name: Output 1 function, description: out 1}
+      output1_signal:        {address: 231, enum: process_output, name: Output 1 signal, description: Pr1 tY}
+      output1_cycle_time:    {address: 232, raw_range: 1..200, name: Output 1 cycle time, description: Ct1}
       pid_algorithm:         {address: 233, enum: {0: PID, 1: 2PID}, name: PID algorithm, description: ALGo}
       pid_switchover:        {address: 234, raw_range: -4990..24990, cases: *dec1, device_class: [temperature], name: PID switchover, description: SWPID}
       power_limit_below:     {address: 235, raw_range: 0..100, unit: "%", description: PL Lo; below power_limit_threshold}
       power_limit_threshold: {address: 236, raw_range: -4990..24990, cases: *dec1, device_class: [temperature], description: SW PL}
       power_limit_above:     {address: 237, raw_range: 0..100, unit: "%", description: PL hI; above power_limit_threshold}
 
-      output2_function:        {address: 240, enum: {0: "off", 1: CL, 2: CL2, 3: AHt}, description: out 2}
-      output2_signal:          {address: 241, enum: process_output, description: Pr2 tY}
-      output2_setpoint_offset: {address: 242, raw_range: 0..10000, cases: *dec1, description: SP2 dE}
-      output2_cycle_time:      {address: 243, raw_range: 1..200, description: Ct2}
-      output2_power_limit:     {address: 244, raw_range: 0..100, unit: "%", description: PCnt; for additional heating}
+      output2_function:        {address: 240, enum: {0: "off", 1: CL, 2: CL2, 3: AHt}, name: Output 2 function, description: out 2}
+      output2_signal:          {address: 241, enum: process_output, name: Output 2 signal, description: Pr2 tY}
+      output2_setpoint_offset: {address: 242, raw_range: 0..10000, cases: *dec1, name: Output 2 setpoint offset, description: SP2 dE}
+      output2_cycle_time:      {address: 243, raw_range: 1..200, name: Output 2 cycle time, description: Ct2}
+      output2_power_limit:     {address: 244, raw_range: 0..100, unit: "%", name: Output 2 power limit, description: PCnt; for additional heating}
 
       alarm_function:          {address: 250, enum: {0: "off", 1: ALPr, 2: ALdE}, description: out 3}
       alarm_latching:          {address: 251, type: bool, description: Lat 3}
@@ -171,11 +171,11 @@ blocks:
     stride: 10
     defaults: *setting
     points:
-      output<o.n>_function:        {address: 260, enum: {0: "off", 1: <o.event>, 2: SGPr, 3: SgdE, 4: ProG, 5: PEnd}, description: out <o.n>}
-      output<o.n>_on_interruption: {address: 261, enum: {0: hold, 1: "off", 2: "on"}, description: I <o.event>}
-      output<o.n>_sides:           {address: 262, enum: sides, description: SidE <o.n>}
-      output<o.n>_hysteresis:      {address: 263, raw_range: 10..2490, cases: *dec1, description: hYS <o.n>}
-      output<o.n>_end_signal_time: {address: 264, raw_range: 1..999, unit: s, device_class: duration, description: tiME <o.n>}
+      output<o.n>_function:        {address: 260, enum: {0: "off", 1: <o.event>, 2: SGPr, 3: SgdE, 4: ProG, 5: PEnd}, name: Output <o.n> function, description: out <o.n>}
+      output<o.n>_on_interruption: {address: 261, enum: {0: hold, 1: "off", 2: "on"}, name: Output <o.n> on interruption, description: I <o.event>}
+      output<o.n>_sides:           {address: 262, enum: sides, name: Output <o.n> sides, description: SidE <o.n>}
+      output<o.n>_hysteresis:      {address: 263, raw_range: 10..2490, cases: *dec1, name: Output <o.n> hysteresis, description: hYS <o.n>}
+      output<o.n>_end_signal_time: {address: 264, raw_range: 1..999, unit: s, device_class: duration, name: Output <o.n> end signal time, description: tiME <o.n>}
   - defaults: *setting
     points:
       setpoint_low_limit:  {address: 300, raw_range: -4990..24990, max: setpoint_high_limit, cases: *dec1, device_class: [temperature], description: SP1 Lo}
