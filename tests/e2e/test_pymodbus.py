@@ -32,7 +32,7 @@ def start_pymodbus(rig: Rig, protocol: str) -> Program:
                    0x564E, 0x5345, 0x3300, 0x2D30)
     if protocol.endswith("tcp"):
         port = rig.free_port()
-        rig.site["lines"]["bus"] = {"protocol": protocol, "host": "127.0.0.1", "tcp_port": port}
+        rig.site["lines"]["bus"] = {"protocol": protocol, "host": f"127.0.0.1:{port}"}
         endpoint = str(port)
     else:
         ours, theirs = rig.folder / "tty-bridge", rig.folder / "tty-slave"

@@ -134,7 +134,7 @@ class Converter(Line):
     """A serial line behind an Ethernet converter, which passes RTU frames through TCP."""
 
     def __init__(self, port: int, slaves: Iterable[Slave], settings: Json) -> None:
-        super().__init__(slaves, {"protocol": "rtu_over_tcp", "host": "127.0.0.1", "tcp_port": port} | settings)
+        super().__init__(slaves, {"port": f"rtu+tcp://127.0.0.1:{port}"} | settings)
         self.port = port
 
     def plug_in(self) -> None:
