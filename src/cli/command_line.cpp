@@ -6,6 +6,7 @@
 #include "cli/check.hpp"
 #include "cli/load.hpp"
 #include "cli/maps.hpp"
+#include "cli/simulate.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {
@@ -36,6 +37,54 @@ void add_maps(CLI::App& app, ExitStatus& status) {
     command->callback([options, &status] { status = show_maps(*options); });
 }
 
+void add_simulate(CLI::App& app, ExitStatus& status) {
+    auto options = std::make_shared<SimulateOptions>();
+    CLI::App* command = app.add_subcommand("simulate", "Serve simulated instruments on ptys and loopback ports");
+    auto* site =
+        command->add_option("-c,--config", options->config, "Serve every line of this site")->type_name("FILE");
+    auto* map = command->add_option("--map", options->map, "Or serve one device with this map")
+                    ->type_name("NAME")
+                    ->excludes(site);
+    command->add_option("--option", options->map_options, "An option of that map")->type_name("NAME=VALUE")->needs(map);
+    command->add_option("--address", options->address, "Its address")
+        ->check(CLI::Range(1, 247))
+        ->capture_default_str()
+        ->needs(map);
+    command->add_option("--baud", options->baud, "Its baud rate")
+        ->check(CLI::Range(50, 4'000'000))
+        ->capture_default_str()
+        ->needs(map);
+    command->add_option("--link", options->link, "Where to link its pty")->type_name("PATH")->needs(map);
+    command->add_option("--reply-delay", options->reply_delay, "How long a device thinks")
+        ->type_name("DURATION")
+        ->capture_default_str();
+    command->add_flag("--no-wire-time", options->no_wire_time, "Bytes and pauses take no time");
+    command->add_option("--off", options->off, "Devices that are switched off")->type_name("DEVICE")->delimiter(',');
+    command->add_option("--seed", options->seed, "For motion and faults")->capture_default_str();
+    command->add_option("--values", options->values, "With `address`, each register tells where it is")
+        ->check(CLI::IsMember({"plausible", "address"}))
+        ->capture_default_str();
+    command->add_option("--changing", options->changing, "The share of measurements that change, once a second")
+        ->check(CLI::Range(0.0, 1.0));
+    command
+        ->add_option(
+            "--faults", options->faults,
+            "Any of late, doubled, torn, corrupt, foreign, wrong_length, noise, silent, bursts, babble; or all")
+        ->type_name("LIST")
+        ->delimiter(',');
+    command->add_option("--fault-rate", options->fault_rate, "The share of replies that get a fault")
+        ->check(CLI::Range(0.0, 1.0))
+        ->capture_default_str();
+    command->add_option("--log", options->log, "Write one line for each request")->type_name("FILE");
+    command->footer(R"(It prints where each line is, then `ready`, and runs until Ctrl-C.
+
+Examples:
+  rtu2mqtt simulate --config config.yaml
+  rtu2mqtt simulate --map ./my-meter.yaml --address 7 --link /tmp/meter
+  rtu2mqtt simulate --config config.yaml --values address --faults all --log requests.log)");
+    command->callback([options, &status] { status = simulate(*options); });
+}
+
 }  // namespace
 
 ExitStatus run_command_line(int argc, char** argv) {
@@ -46,6 +95,7 @@ ExitStatus run_command_line(int argc, char** argv) {
     ExitStatus status = ExitStatus::done;
     add_check(app, status);
     add_maps(app, status);
+    add_simulate(app, status);
 
     try {
         app.parse(argc, argv);

@@ -1,0 +1,134 @@
+#include "cli/simulate.hpp"
+
+#include <sys/signalfd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+#include <fstream>
+#include <iostream>
+
+#include "config/map_library.hpp"
+#include "config/reader.hpp"
+#include "model/text.hpp"
+#include "sim/simulator.hpp"
+
+namespace rtu2mqtt::cli {
+namespace {
+
+ExitStatus stop_simulating(ExitStatus status, const std::string& why) {
+    std::cerr << model::trimmed(why) << '\n';
+    return status;
+}
+
+config::Loaded<config::Site> site_of_one_device(const SimulateOptions& options) {
+    config::Options map_options;
+    for (const std::string& option : options.map_options) {
+        const std::size_t equals = std::min(option.find('='), option.size());
+        map_options[option.substr(0, equals)] = option.substr(std::min(equals + 1, option.size()));
+    }
+    config::Site site{.map_dirs = config::installed_map_dirs()};
+    const auto device = config::MapLibrary{site.map_dirs}.make_device(options.map, map_options,
+                                                                      static_cast<std::uint8_t>(options.address));
+    if (!device) return tl::make_unexpected(device.error());
+
+    if (options.map.ends_with(".yaml"))
+        site.map_dirs.insert(site.map_dirs.begin(), std::filesystem::path{options.map}.parent_path());
+    site.lines.push_back({.name = "line", .link = {.port = options.link, .baud = options.baud}, .devices = {*device}});
+    return site;
+}
+
+model::Result<std::vector<sim::FaultKind>> fault_kinds(const std::vector<std::string>& wanted) {
+    std::vector<std::string> names{sim::fault_names.begin(), sim::fault_names.end()};
+    std::vector<sim::FaultKind> kinds;
+    for (const std::string& name : wanted) {
+        const std::size_t before = kinds.size();
+        for (std::size_t kind = 0; kind < names.size(); ++kind) {
+            if (name == "all" || name == names[kind]) kinds.push_back(static_cast<sim::FaultKind>(kind));
+        }
+        if (kinds.size() == before) {
+            return model::failure("--faults: '" + model::printable(name) + "' is no fault; " +
+                                  config::suggestion(name, names));
+        }
+    }
+    return kinds;
+}
+
+model::Result<sim::SimulatorOptions> simulator_options(const SimulateOptions& options, const config::Site& site) {
+    const auto delay = config::parse_duration(options.reply_delay);
+    if (!delay || *delay < model::Duration{}) {
+        return model::failure("--reply-delay: '" + model::printable(options.reply_delay) +
+                              "' is no duration; write it as 5ms or 2s");
+    }
+    const auto faults = fault_kinds(options.faults);
+    if (!faults) return model::failure(faults.error());
+
+    std::vector<std::string> devices;
+    for (const config::LineSpec& line : site.lines) {
+        for (const model::DeviceSpec& device : line.devices) devices.push_back(device.name);
+    }
+    for (const std::string& name : options.off) {
+        if (std::ranges::count(devices, name) > 0) continue;
+        return model::failure("--off: the site has no device '" + model::printable(name) + "'; " +
+                              config::suggestion(name, devices));
+    }
+    const auto scheme = options.values == "address" ? sim::ValueScheme::address : sim::ValueScheme::plausible;
+    return sim::SimulatorOptions{.line = {.reply_delay = *delay,
+                                          .wire_time = !options.no_wire_time,
+                                          .faults = {*faults, options.fault_rate},
+                                          .seed = options.seed},
+                                 .values = {scheme, options.changing},
+                                 .off = {options.off.begin(), options.off.end()}};
+}
+
+/// The signals are taken by a descriptor, so that the links are removed on the way out.
+modbus::Descriptor catch_stop_signals() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) sigaddset(&signals, signal);
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    return modbus::Descriptor{signalfd(-1, &signals, SFD_CLOEXEC)};
+}
+
+ExitStatus serve_lines(std::vector<sim::Line> lines, std::ofstream& log) {
+    const modbus::Descriptor stop = catch_stop_signals();
+    sim::Simulator simulator;
+    for (sim::Line& line : lines) {
+        const std::string name = line.name();
+        const auto where = simulator.add(std::move(line));
+        if (!where) return stop_simulating(ExitStatus::failed, name + ": " + where.error());
+        std::cout << name << ": " << *where << '\n';
+    }
+    std::cout << "ready\n" << std::flush;
+    simulator.run(stop.get(), [&log] { log.flush(); });
+    if (log.is_open() && !log.flush()) return stop_simulating(ExitStatus::failed, "--log: not all could be written");
+    return ExitStatus::done;
+}
+
+}  // namespace
+
+ExitStatus simulate(const SimulateOptions& options) {
+    if (options.config.empty() == options.map.empty()) {
+        return stop_simulating(ExitStatus::wrong_usage, "say what to simulate: --config FILE, or --map NAME");
+    }
+    const auto site = options.map.empty() ? config::load_site(options.config) : site_of_one_device(options);
+    if (!site) return stop_simulating(ExitStatus::bad_configuration, config::to_text(site.error()));
+    auto settings = simulator_options(options, *site);
+    if (!settings) return stop_simulating(ExitStatus::wrong_usage, settings.error());
+
+    std::ofstream log;
+    if (!options.log.empty()) settings->line.log = [&log](const std::string& entry) { log << entry << '\n'; };
+    auto lines = sim::make_lines(*site, *settings, std::chrono::steady_clock::now());
+    if (!lines) return stop_simulating(ExitStatus::bad_configuration, config::to_text(lines.error()));
+
+    if (!options.log.empty()) {
+        log.open(options.log);
+        if (!log)
+            return stop_simulating(ExitStatus::failed,
+                                   "cannot write " + options.log + ": " + modbus::system_message(errno));
+        log << sim::log_heading << '\n';
+    }
+    return serve_lines(std::move(*lines), log);
+}
+
+}  // namespace rtu2mqtt::cli

@@ -1,0 +1,182 @@
+#include "sim/blueprint.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "model/text.hpp"
+
+namespace rtu2mqtt::sim {
+namespace {
+
+using model::Kind;
+using model::Point;
+using model::Type;
+
+double typical_number(const Point& point, const model::Format& format, PointIndex index) {
+    // An exponent, a factor or a mode: small, so that what depends on it stays readable.
+    if (!point.dependents.empty()) return 1;
+    static const std::map<std::string, double, std::less<>> by_unit{
+        {"°C", 21.5}, {"°F", 70.7}, {"V", 230}, {"A", 4.2}, {"Hz", 50},
+        {"%", 45},    {"bar", 3.5}, {"pH", 7},  {"W", 950}, {"kW", 0.95}};
+    if (const auto known = by_unit.find(format.unit); known != by_unit.end()) return known->second;
+    return (static_cast<double>(100 + (index % 100)) * format.scale.to_double()) + format.offset.to_double();
+}
+
+void set_typical_text(Memory& memory, const Point& point, PointIndex index) {
+    if (point.field.type == Type::string) {
+        const std::size_t room = (2U * point.field.length) - (point.field.terminated ? 1U : 0U);
+        memory.set_text(index, std::string{"simulated"}.substr(0, room));
+        return;
+    }
+    for (const auto* text : {"2024-03-15", "08:32:10", "08:32", "1.20"}) {
+        if (memory.set_text(index, text)) return;
+    }
+}
+
+void set_typical(Memory& memory, const Point& point, PointIndex index) {
+    const auto format = memory.format(index);
+    if (!format || point.access == model::Access::write) return;
+    if (point.kind() == Kind::text) {
+        set_typical_text(memory, point, index);
+    } else if (point.kind() == Kind::label && !format->labels->empty()) {
+        memory.set_raw_number(index, static_cast<double>(format->labels->front().code));
+    } else if (point.kind() == Kind::number && point.field.mask == 0 && point.role != model::Role::internal) {
+        memory.set_number(index, typical_number(point, *format, index));
+    }
+}
+
+/// A quarter of the way up from the lower limit suits most settings.
+void bring_within_limits(Memory& memory, const Point& point, PointIndex index) {
+    if (point.kind() != Kind::number || point.access == model::Access::write || memory.is_within_limits(index)) return;
+    const auto format = memory.format(index);
+    if (!format) return;
+    if (format->min && format->max) {
+        const double low = format->min->value.to_double();
+        memory.set_number(index, low + ((format->max->value.to_double() - low) / 4));
+    }
+    for (const auto& limit : {format->min, format->max}) {
+        if (limit && !memory.is_within_limits(index)) memory.set_number(index, limit->value.to_double());
+    }
+}
+
+/// Makes it an instrument in good health that a scan would recognise.
+void meet_conditions(Memory& memory, const model::DeviceMap& map) {
+    for (const Point& point : map.points) {
+        for (const model::Condition& doubt : point.unknown_when) memory.make(doubt.test, false);
+    }
+    for (const model::Condition& rule : map.rules) memory.make(rule.test, true);
+    if (!map.fingerprint) return;
+    if (map.fingerprint->when) memory.make(*map.fingerprint->when, true);
+    for (auto [point, pattern] : map.fingerprint->texts) {
+        std::erase(pattern, '*');
+        std::ranges::replace(pattern, '?', '0');
+        memory.set_text(point, pattern);
+    }
+}
+
+/// Each after the points that its scale depends on.
+std::vector<PointIndex> in_dependency_order(const model::DeviceMap& map) {
+    std::vector<PointIndex> order(map.points.size());
+    std::iota(order.begin(), order.end(), PointIndex{0});
+    std::erase_if(order, [&](PointIndex index) { return !is_in_instrument(map.points[index]); });
+    std::ranges::stable_sort(order, {}, [&](PointIndex index) { return map.points[index].depends_on.size(); });
+    return order;
+}
+
+bool set_given(Blueprint& blueprint, PointIndex index, const std::string& text) {
+    model::Field field = blueprint.map->points[index].field;
+    if (field.type != Type::string || !blueprint.behaviour.latin1) return blueprint.start.set_text(index, text);
+    field.charset = model::Charset::latin1;
+    const auto words = model::encode(field, model::Text{text});
+    if (words) blueprint.start.store(index, *words);
+    return words.has_value();
+}
+
+config::Problems fill_in_start(Blueprint& blueprint) {
+    const auto& points = blueprint.map->points;
+    const auto& given = blueprint.behaviour.start;
+    Memory& memory = blueprint.start;
+    const std::vector<PointIndex> order = in_dependency_order(*blueprint.map);
+
+    for (const PointIndex index : order) set_typical(memory, points[index], index);
+    meet_conditions(memory, *blueprint.map);
+
+    config::Problems problems;
+    for (const PointIndex index : order) {
+        const auto start = given.find(index);
+        if (start == given.end() || set_given(blueprint, index, start->second.text)) continue;
+        const auto& [text, position] = start->second;
+        problems.push_back({*position.file, position.line,
+                            "start: '" + model::printable(text) + "' is no value for " + points[index].name +
+                                "; write it as its state topic would show it"});
+    }
+    // Twice, since one setting may be another's limit.
+    for (int pass = 0; pass < 2; ++pass) {
+        for (const PointIndex index : order) {
+            if (!given.contains(index)) bring_within_limits(memory, points[index], index);
+        }
+    }
+    PointIndex variable = points.size() + built_in_names.size();
+    for (const double value : blueprint.behaviour.variables) memory.set_number(variable++, value);
+    return problems;
+}
+
+bool is_free_measurement(const Blueprint& blueprint, PointIndex index) {
+    const Point& point = blueprint.map->points[index];
+    const bool described = blueprint.behaviour.start.contains(index) ||
+                           std::ranges::count(blueprint.behaviour.follow, index, &Assignment::target) > 0;
+    return !described && point.role == model::Role::ordinary && point.access == model::Access::read &&
+           point.kind() == Kind::number && point.polling.poll_class == model::PollClass::measurement &&
+           point.dependents.empty() && point.limits_of.empty();
+}
+
+std::vector<Motion> choose_motions(const Blueprint& blueprint) {
+    std::vector<Motion> motions(blueprint.map->points.size(), Motion::still);
+    double seen = 0;
+    for (PointIndex index = 0; index < motions.size(); ++index) {
+        if (!is_free_measurement(blueprint, index)) continue;
+        const Point& point = blueprint.map->points[index];
+        if (const auto share = blueprint.options.changing) {
+            ++seen;
+            if (std::round(seen * *share) > std::round((seen - 1) * *share)) motions[index] = Motion::ticks;
+        } else if (blueprint.options.scheme == ValueScheme::plausible && point.field.mask == 0) {
+            motions[index] = point.display.state_class.starts_with("total") ? Motion::counts : Motion::wanders;
+        }
+    }
+    return motions;
+}
+
+}  // namespace
+
+std::uint16_t identifying_word(std::uint8_t unit, model::Table table, std::uint32_t address) {
+    const bool read_only = table == model::Table::input || table == model::Table::discrete;
+    const auto word = static_cast<std::uint16_t>((1000U * unit) + address + (read_only ? 500U : 0U));
+    return model::holds_bits(table) ? static_cast<std::uint16_t>(word % 3 == 0) : word;
+}
+
+Blueprint::Blueprint(std::shared_ptr<const model::DeviceMap> device_map, Behaviour described,
+                     ValueOptions value_options)
+    : map(std::move(device_map)),
+      layout(*map),
+      behaviour(std::move(described)),
+      options(value_options),
+      start(*map, layout, built_in_names.size() + behaviour.variables.size()),
+      motions(choose_motions(*this)) {}
+
+config::Loaded<std::shared_ptr<const Blueprint>> make_blueprint(const std::shared_ptr<const model::DeviceMap>& map,
+                                                                const config::Node& simulation,
+                                                                const ValueOptions& options) {
+    const bool plausible = options.scheme == ValueScheme::plausible;
+    auto behaviour = read_behaviour(plausible ? simulation : config::Node{}, *map);
+    if (!behaviour) return tl::make_unexpected(behaviour.error());
+
+    auto blueprint = std::make_shared<Blueprint>(map, std::move(*behaviour), options);
+    if (plausible) {
+        if (auto problems = fill_in_start(*blueprint); !problems.empty())
+            return tl::make_unexpected(std::move(problems));
+    }
+    return blueprint;
+}
+
+}  // namespace rtu2mqtt::sim

@@ -1,0 +1,171 @@
+#include "sim/endpoint.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdlib>
+#include <filesystem>
+#include <tuple>
+
+namespace rtu2mqtt::sim {
+namespace {
+
+namespace fs = std::filesystem;
+using modbus::Descriptor;
+
+tl::unexpected<std::string> system_failure(const std::string& what) {
+    return model::failure(what + ": " + modbus::system_message(errno));
+}
+
+/// Pty numbers are reused, so a link is also stale when it is older than the pty that it now points to.
+bool is_stale(const fs::path& link) {
+    struct stat of_link{};
+    struct stat of_pty{};
+    if (::lstat(link.c_str(), &of_link) != 0 || ::stat(link.c_str(), &of_pty) != 0) return true;
+    return std::tie(of_link.st_mtim.tv_sec, of_link.st_mtim.tv_nsec) <
+           std::tie(of_pty.st_ctim.tv_sec, of_pty.st_ctim.tv_nsec);
+}
+
+model::Result<> place_link(const fs::path& link, const fs::path& pty) {
+    std::error_code error;
+    const fs::path folder = fs::weakly_canonical(fs::absolute(link, error).parent_path(), error);
+    if ((folder.string() + "/").starts_with("/dev/")) {
+        return model::failure(
+            fmt::format("{} is under /dev, where the real ports are; give the line a `port` elsewhere, such as /tmp/{}",
+                        link.string(), link.filename().string()));
+    }
+    if (fs::exists(fs::symlink_status(link, error))) {
+        const fs::path target = fs::read_symlink(link, error);
+        if (target.parent_path() != pty.parent_path()) {
+            return model::failure(link.string() +
+                                  " exists, and is not a link to a pty; remove it or choose another path");
+        }
+        if (target != pty && !is_stale(link)) {
+            return model::failure(
+                link.string() +
+                " leads to a pty that is in use, perhaps by another simulator; stop that or choose another path");
+        }
+        fs::remove(link, error);
+    }
+    fs::create_symlink(pty, link, error);
+    if (error) return model::failure(fmt::format("cannot make the link {}: {}", link.string(), error.message()));
+    return {};
+}
+
+class PtyEndpoint final : public Endpoint {
+public:
+    ~PtyEndpoint() override {
+        std::error_code ignored;
+        if (!link_.empty() && fs::read_symlink(link_, ignored) == pty_) fs::remove(link_, ignored);
+    }
+
+    model::Result<> open(const fs::path& link) {
+        master_ = Descriptor{::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+        std::array<char, 64> path{};
+        if (!master_ || ::unlockpt(master_.get()) != 0 || ::ptsname_r(master_.get(), path.data(), path.size()) != 0) {
+            return system_failure("cannot make a pty");
+        }
+        pty_ = path.data();
+        slave_ = Descriptor{::open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+        termios mode{};
+        if (!slave_ || ::tcgetattr(slave_.get(), &mode) != 0) return system_failure("cannot open " + pty_.string());
+        ::cfmakeraw(&mode);
+        ::tcsetattr(slave_.get(), TCSANOW, &mode);
+        if (link.empty()) return {};
+        return place_link(link, pty_).map([&] { link_ = link; });
+    }
+
+    [[nodiscard]] std::string name() const override { return link_.empty() ? pty_ : link_; }
+    [[nodiscard]] int descriptor() const override { return master_.get(); }
+
+    modbus::ByteView read(std::span<std::uint8_t> buffer) override {
+        const ssize_t count = ::read(master_.get(), buffer.data(), buffer.size());
+        return buffer.first(count > 0 ? static_cast<std::size_t>(count) : 0);
+    }
+
+    void write(modbus::ByteView bytes) override { std::ignore = ::write(master_.get(), bytes.data(), bytes.size()); }
+
+private:
+    Descriptor master_;
+    /// Held open so that the pty does not hang up between one master's close and the next one's open.
+    Descriptor slave_;
+    fs::path pty_;
+    fs::path link_;
+};
+
+class TcpEndpoint final : public Endpoint {
+public:
+    model::Result<> open(const std::string& host, std::uint16_t port) {
+        const std::string numeric = host == "localhost" ? "127.0.0.1" : host;
+        name_ = fmt::format(fmt::runtime(numeric == "::1" ? "[{}]:{}" : "{}:{}"), numeric, port);
+        addrinfo hints{};
+        hints.ai_socktype = SOCK_STREAM;
+        hints.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
+        addrinfo* found = nullptr;
+        const bool is_loopback = numeric.starts_with("127.") || numeric == "::1";
+        if (!is_loopback || ::getaddrinfo(numeric.c_str(), std::to_string(port).c_str(), &hints, &found) != 0) {
+            return model::failure(host +
+                                  " is not a loopback address, and the simulator listens on no other; use 127.0.0.1");
+        }
+        const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> address{found, &::freeaddrinfo};
+
+        listener_ = Descriptor{::socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
+        switch_on(listener_, SOL_SOCKET, SO_REUSEADDR);
+        if (::bind(listener_.get(), address->ai_addr, address->ai_addrlen) != 0 || ::listen(listener_.get(), 4) != 0) {
+            return system_failure("cannot listen on " + name_);
+        }
+        return {};
+    }
+
+    [[nodiscard]] std::string name() const override { return name_; }
+    [[nodiscard]] int descriptor() const override { return connection_.get(); }
+    [[nodiscard]] int listener() const override { return listener_.get(); }
+
+    void accept() override {
+        connection_ = Descriptor{::accept4(listener_.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC)};
+        switch_on(connection_, IPPROTO_TCP, TCP_NODELAY);
+    }
+
+    modbus::ByteView read(std::span<std::uint8_t> buffer) override {
+        const ssize_t count = ::read(connection_.get(), buffer.data(), buffer.size());
+        if (count > 0) return buffer.first(static_cast<std::size_t>(count));
+        if (count == 0 || errno != EAGAIN) connection_ = {};
+        return {};
+    }
+
+    void write(modbus::ByteView bytes) override { ::send(connection_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL); }
+
+private:
+    static void switch_on(const Descriptor& socket, int level, int option) {
+        const int on = 1;
+        ::setsockopt(socket.get(), level, option, &on, sizeof on);
+    }
+
+    std::string name_;
+    Descriptor listener_;
+    Descriptor connection_;
+};
+
+template <typename Kind, typename... Where>
+model::Result<std::unique_ptr<Endpoint>> opened(const Where&... where) {
+    auto endpoint = std::make_unique<Kind>();
+    if (auto result = endpoint->open(where...); !result) return model::failure(result.error());
+    return endpoint;
+}
+
+}  // namespace
+
+model::Result<std::unique_ptr<Endpoint>> open_endpoint(const modbus::LinkSettings& link) {
+    return link.is_serial() ? opened<PtyEndpoint>(link.port) : opened<TcpEndpoint>(link.host, link.tcp_port);
+}
+
+}  // namespace rtu2mqtt::sim

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "model/device_map.hpp"
+
+namespace rtu2mqtt::sim {
+
+using model::PointIndex;
+
+/// A register, coil or discrete input that the map lists.
+struct Cell {
+    /// Its place in an instrument's memory. Neighbouring addresses have neighbouring slots.
+    std::size_t slot = 0;
+    bool readable = false;
+    std::uint16_t used_bits = 0;
+    std::uint16_t writable_bits = 0;
+    std::vector<PointIndex> points{};
+};
+
+/// A map as the instrument sees it: by address rather than by name.
+class Layout {
+public:
+    explicit Layout(const model::DeviceMap& map);
+
+    [[nodiscard]] std::size_t size() const { return cells_.size(); }
+    [[nodiscard]] const auto& cells() const { return cells_; }
+
+    /// Null for a hole.
+    [[nodiscard]] const Cell* find(model::Table table, std::uint32_t address) const;
+
+    /// The size of the hole at this address; `SIZE_MAX` before the table's first cell and after its last.
+    [[nodiscard]] std::size_t hole_size(model::Table table, std::uint32_t address) const;
+
+    [[nodiscard]] std::size_t first_slot(PointIndex point) const { return first_slots_[point]; }
+
+private:
+    std::map<std::pair<model::Table, std::uint32_t>, Cell> cells_;
+    std::vector<std::size_t> first_slots_;
+};
+
+/// All but the bridge's own switch.
+inline bool is_in_instrument(const model::Point& point) { return point.role != model::Role::polling_switch; }
+
+}  // namespace rtu2mqtt::sim

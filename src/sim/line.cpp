@@ -1,0 +1,116 @@
+#include "sim/line.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace rtu2mqtt::sim {
+namespace {
+
+using modbus::Protocol;
+
+/// A request that stops for this long is given up. A pty does not keep the 3.5 characters of a real line.
+constexpr Duration longest_break = std::chrono::milliseconds{100};
+
+std::string seconds_text(Duration time) { return fmt::format("{:.6f}", std::chrono::duration<double>{time}.count()); }
+
+modbus::LinkSettings as_timed(modbus::LinkSettings link, bool wire_time) {
+    if (!wire_time) link.baud = 0;
+    return link;
+}
+
+}  // namespace
+
+Line::Line(std::string name, const modbus::LinkSettings& link, LineOptions options)
+    : name_(std::move(name)),
+      link_(link),
+      options_(std::move(options)),
+      timing_(as_timed(link, options_.wire_time)),
+      reader_(link.protocol),
+      saboteur_(as_timed(link, options_.wire_time), options_.faults, options_.seed) {}
+
+void Line::add(std::shared_ptr<const Blueprint> blueprint, std::uint8_t unit, TimePoint now) {
+    devices_[unit].instrument =
+        std::make_unique<Instrument>(std::move(blueprint), unit, now, (options_.seed * 251) + unit);
+}
+
+void Line::hear(modbus::ByteView bytes, TimePoint now) {
+    if (now - std::exchange(last_heard_, now) > longest_break && link_.protocol != Protocol::tcp) reader_.clear();
+    if (reader_.is_empty()) request_began_ = now;
+    if (link_.echo)
+        due_.emplace(std::max(now, request_ended_) + time_of(bytes.size()), modbus::Bytes{bytes.begin(), bytes.end()});
+    reader_.feed(bytes);
+    while (const auto request = reader_.take()) handle(*request, std::max(request_began_, request_ended_));
+}
+
+void Line::handle(const HeardRequest& request, TimePoint start) {
+    request_ended_ = std::max(last_heard_, start + time_of(modbus::frame_size(link_.protocol, request.message.size())));
+    Answer answer{request_ended_};
+    if (request.message[0] == 0) {
+        for (auto& [unit, device] : devices_) {
+            if (const Answer given = ask(device, request, request_ended_); given.exception) answer = given;
+        }
+    } else if (const auto device = devices_.find(request.message[0]); device != devices_.end()) {
+        answer = ask(device->second, request, request_ended_);
+    }
+    if (options_.log) log(request, start, answer);
+    quiet_since_ = request_ended_;
+}
+
+Line::Answer Line::ask(Device& device, const HeardRequest& request, TimePoint heard_at) {
+    // A master that never waits for a reply must not fill the memory.
+    constexpr std::size_t most_on_their_way = 100'000;
+    auto reply = due_.size() < most_on_their_way ? device.instrument->answer(request.message, heard_at) : std::nullopt;
+    if (!reply) return {heard_at};
+
+    Answer answer{.end = std::max(heard_at, device.busy_until) + timing_.pause() + options_.reply_delay,
+                  .fault = saboteur_.draw(),
+                  .exception = ((*reply)[1] & modbus::exception_flag) != 0 ? (*reply)[2] : std::uint8_t{0}};
+    const Duration timeout = device.instrument->map().modbus.timeout;
+    for (Transmission& part : saboteur_.transmit(std::move(*reply), request.transaction, answer.fault, timeout)) {
+        answer.end += part.after + time_of(part.bytes.size());
+        due_.emplace(answer.end, std::move(part.bytes));
+    }
+    device.busy_until = answer.end;
+    return answer;
+}
+
+modbus::Bytes Line::take_due(TimePoint now) {
+    modbus::Bytes bytes;
+    for (; next_due() <= now; due_.erase(due_.begin())) {
+        bytes.insert(bytes.end(), due_.begin()->second.begin(), due_.begin()->second.end());
+        quiet_since_ = std::max(quiet_since_.value_or(now), now);
+    }
+    return bytes;
+}
+
+void Line::clear() {
+    reader_.clear();
+    due_.clear();
+}
+
+Duration Line::time_of(std::size_t frame_size) const {
+    // Behind a gateway, a checksum takes the place of the header.
+    constexpr std::size_t saved = modbus::mbap_header_size - modbus::crc_size;
+    if (link_.protocol == Protocol::tcp) frame_size -= std::min(frame_size, saved);
+    return timing_.character() * static_cast<int>(frame_size);
+}
+
+void Line::log(const HeardRequest& request, TimePoint start, const Answer& answer) const {
+    const modbus::Request asked = decode_request(request.message).value_or(modbus::Request{});
+    std::string values = asked.values.empty() ? "-" : fmt::format("{}", fmt::join(asked.values, ","));
+    for (const auto& [unit, device] : devices_) {
+        const bool addressed = request.message[0] == 0 || request.message[0] == unit;
+        if (addressed && modbus::is_write(asked.function) && device.instrument->is_secret(asked)) values = "*";
+    }
+    std::string result = answer.exception ? "ok" : "none";
+    if (answer.exception.value_or(0) != 0) result = fmt::format("exception{}", *answer.exception);
+
+    options_.log(fmt::format("{} {} {} {} {} {} {} {} {} {} {}", seconds_text(start.time_since_epoch()),
+                             seconds_text(answer.end.time_since_epoch()), name_, request.message[0], request.message[1],
+                             asked.address, asked.count + asked.values.size(), values,
+                             quiet_since_ ? seconds_text(start - *quiet_since_) : "-",
+                             answer.fault ? fault_names[static_cast<std::size_t>(*answer.fault)] : "-", result));
+}
+
+}  // namespace rtu2mqtt::sim

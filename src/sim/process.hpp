@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "sim/blueprint.hpp"
+
+namespace rtu2mqtt::sim {
+
+/// What goes on around an instrument: values that move, follow each other, and react to writes.
+/// Nothing runs between requests; all is worked out when it is asked for.
+class Process {
+public:
+    /// The blueprint and the memory must outlive it. Instruments with different seeds move differently.
+    Process(const Blueprint& blueprint, Memory& memory, std::uint32_t seed);
+
+    /// Runs the simulation file's `events` and `follow`.
+    void advance(model::Duration uptime, model::Duration idle);
+
+    /// Brings the cell's measurements up to date.
+    void move(const Cell& cell);
+
+    void react_to_write(PointIndex point);
+
+private:
+    [[nodiscard]] double wave(PointIndex index) const;
+    [[nodiscard]] double as_measured(PointIndex index, double number) const;
+    void assign(const Assignment& assignment);
+
+    const Blueprint& blueprint_;
+    Memory& memory_;
+    std::uint32_t seed_;
+    double uptime_ = 0;
+    double idle_ = 0;
+    /// The raw values about which measurements move.
+    std::map<PointIndex, double> centres_;
+    /// Lagging values unrounded, or small steps would never add up.
+    std::map<PointIndex, double> lagging_;
+};
+
+}  // namespace rtu2mqtt::sim

@@ -1,0 +1,199 @@
+#include "sim/line.hpp"
+
+#include <unistd.h>
+
+#include <fstream>
+#include <thread>
+
+#include "modbus/framer.hpp"
+#include "modbus/link.hpp"
+#include "sim/simulator.hpp"
+#include "unit/sim/bench.hpp"
+
+namespace rtu2mqtt::sim {
+namespace {
+
+using modbus::Protocol;
+using testing::HasSubstr;
+
+// Register 50 of unit 1 holds 1050, and a character takes a millisecond.
+const modbus::Request read_fifty{.unit = modbus::UnitId{1}, .address = 50, .count = 1};
+const Bytes request_frame{0x01, 0x03, 0x00, 0x32, 0x00, 0x01, 0x25, 0xC5};
+constexpr TimePoint zero{};
+
+Line line_of(const modbus::LinkSettings& link, const LineOptions& options = {}) {
+    static const auto blueprint = blueprint_of(R"(
+modbus: {timeout: 100ms}
+points:
+  level: {table: holding, address: 50, access: rw}
+  key: {table: holding, address: 51, access: rw, secret: true}
+)",
+                                               {.scheme = ValueScheme::address});
+    Line line{"bus", link, options};
+    line.add(blueprint, 1, zero);
+    return line;
+}
+
+Bytes frame_of(const Bytes& message, Protocol protocol = Protocol::rtu) {
+    Bytes frame;
+    modbus::encode_frame(protocol, message, 9, frame);
+    return frame;
+}
+
+TEST(SimulatedLine, DeliversAReplyWhenItsLastByteWouldArrive) {
+    Line line = line_of({.baud = 10000});
+    line.hear(request_frame, zero);
+    const TimePoint due = zero + 8ms + 3500us + 5ms + 7ms;
+    EXPECT_EQ(line.next_due(), due);
+    EXPECT_EQ(line.take_due(due - 1ns), Bytes{});
+    EXPECT_EQ(line.take_due(due), frame_of({1, 3, 2, 0x04, 0x1A}));
+    EXPECT_EQ(line.next_due(), TimePoint::max());
+}
+
+TEST(SimulatedLine, TakesOnlyTheReplyDelayWithoutWireTime) {
+    Line line = line_of({.baud = 10000}, {.reply_delay = 2ms, .wire_time = false});
+    line.hear(request_frame, zero);
+    EXPECT_EQ(line.next_due(), zero + 2ms);
+}
+
+TEST(SimulatedLine, EchoesWhereTheSiteSaysSo) {
+    Line line = line_of({.baud = 10000, .echo = true});
+    line.hear(request_frame, zero);
+    EXPECT_EQ(line.take_due(zero + 8ms), request_frame);
+}
+
+TEST(SimulatedLine, IgnoresOtherUnitsAndDamagedRequestsButNotUnknownFunctions) {
+    Line line = line_of({});
+    line.hear(frame_of({2, 3, 0, 50, 0, 1}), zero);
+    line.hear(Bytes{0x01, 0x03, 0x00, 0x32, 0x00, 0x01, 0x25, 0xC6}, zero);
+    EXPECT_EQ(line.next_due(), TimePoint::max());
+    line.hear(frame_of({1, 17}), zero + 1s);
+    EXPECT_EQ(line.take_due(zero + 2s), frame_of({1, 0x91, 1}));
+}
+
+TEST(SimulatedLine, ReadsRequestsByteByByteInEveryProtocol) {
+    for (const Protocol protocol : {Protocol::rtu, Protocol::ascii, Protocol::rtu_over_tcp, Protocol::tcp}) {
+        Line line = line_of({.protocol = protocol});
+        for (const std::uint8_t byte : frame_of({1, 16, 0, 50, 0, 1, 2, 0, 7}, protocol)) line.hear(Bytes{byte}, zero);
+        EXPECT_EQ(line.take_due(zero + 1s), frame_of({1, 16, 0, 50, 0, 1}, protocol));
+    }
+}
+
+TEST(SimulatedLine, AnswersInOrderEvenWhenLate) {
+    Line line = line_of({}, {.faults = {{FaultKind::late}, 0.5}});
+    Bytes expected;
+    for (std::uint8_t value = 0; value < 20; ++value) {
+        const Bytes write = frame_of({1, 6, 0, 50, 0, value});
+        line.hear(write, zero + value * 30ms);
+        expected.insert(expected.end(), write.begin(), write.end());
+    }
+    EXPECT_EQ(line.take_due(zero + 1min), expected);
+}
+
+TEST(SimulatedLine, LogsEachRequestWithThePauseBeforeItAndNoSecret) {
+    std::vector<std::string> log;
+    Line line = line_of({.baud = 10000}, {.log = [&](const std::string& entry) { log.push_back(entry); }});
+    line.hear(frame_of({1, 6, 0, 50, 0, 7}), zero + 1s);
+    line.take_due(zero + 1025ms);
+    line.hear(frame_of({2, 3, 0, 50, 0, 2}), zero + 1029ms);
+    line.hear(frame_of({1, 6, 0, 51, 0, 7}), zero + 2s);
+    EXPECT_THAT(log, testing::ElementsAre("1.000000 1.024500 bus 1 6 50 1 7 - - ok",
+                                          "1.029000 1.037000 bus 2 3 50 2 - 0.004000 - none",
+                                          "2.000000 2.024500 bus 1 6 51 1 * 0.963000 - ok"));
+}
+
+/// How many good replies the bridge's framer finds within the timeout, and how many later.
+std::pair<int, int> replies_under(FaultKind fault, std::uint32_t seed) {
+    Line line = line_of({.baud = 115200}, {.faults = {{fault}, 1}, .seed = seed});
+    line.hear(request_frame, zero);
+    const auto framer = modbus::make_framer(Protocol::rtu);
+    framer->expect(read_fifty);
+    const auto count_until = [&](Duration time) {
+        framer->feed(line.take_due(zero + time));
+        int found = 0;
+        while (const auto outcome = framer->take(modbus::Silence::final)) {
+            if (!*outcome) continue;
+            EXPECT_EQ((*outcome)->values, Words{1050});
+            ++found;
+        }
+        return found;
+    };
+    const int in_time = count_until(100ms);
+    return {in_time, count_until(310ms)};
+}
+
+TEST(Faults, EachDoWhatTheirNameSays) {
+    using enum FaultKind;
+    for (std::uint32_t seed = 0; seed < 30; ++seed) {
+        EXPECT_EQ(replies_under(late, seed), std::pair(0, 1));
+        EXPECT_EQ(replies_under(doubled, seed), std::pair(2, 0));
+        for (const FaultKind harmless : {foreign, noise, bursts})
+            EXPECT_EQ(replies_under(harmless, seed), std::pair(1, 0));
+        for (const FaultKind fatal : {torn, corrupt, wrong_length, silent, babble})
+            EXPECT_EQ(replies_under(fatal, seed), std::pair(0, 0));
+    }
+}
+
+TEST(Faults, ComeAtTheirRateAndRepeatWithTheirSeed) {
+    const auto draws = [](std::uint32_t seed) {
+        Saboteur saboteur{{}, {{FaultKind::torn}, 0.05}, seed};
+        std::vector<bool> faulted(10000);
+        for (auto&& one : faulted) one = saboteur.draw().has_value();
+        return faulted;
+    };
+    EXPECT_NEAR(static_cast<double>(std::ranges::count(draws(1), true)), 500, 70);
+    EXPECT_EQ(draws(1), draws(1));
+    EXPECT_NE(draws(1), draws(2));
+}
+
+class Endpoints : public testing::Test {
+protected:
+    void SetUp() override { std::filesystem::create_directories(folder); }
+    void TearDown() override { std::filesystem::remove_all(folder); }
+
+    static std::string result_of(const modbus::LinkSettings& link) {
+        const auto endpoint = open_endpoint(link);
+        return endpoint ? "opened" : endpoint.error();
+    }
+
+    std::filesystem::path folder = testing::TempDir() + "/rtu2mqtt-sim-" + std::to_string(::getpid());
+    std::string port = folder / "port";
+};
+
+TEST_F(Endpoints, ReplaceNothingButAStaleLinkToAPty) {
+    std::ofstream{port} << "notes";
+    EXPECT_THAT(result_of({.port = port}), HasSubstr("not a link to a pty"));
+    EXPECT_EQ(std::filesystem::file_size(port), 5);
+
+    std::filesystem::remove(port);
+    std::filesystem::create_symlink("/dev/pts/999999", port);
+    const auto first = open_endpoint({.port = port});
+    ASSERT_TRUE(first);
+    EXPECT_THAT(result_of({.port = port}), HasSubstr("in use"));
+    EXPECT_TRUE(std::filesystem::is_character_file(port));
+}
+
+TEST_F(Endpoints, StayOutOfDevAndOffTheNetwork) {
+    EXPECT_THAT(result_of({.port = "/dev/no-such-folder/port"}), HasSubstr("under /dev"));
+    EXPECT_THAT(result_of({.protocol = Protocol::tcp, .host = "gateway.invalid"}), HasSubstr("not a loopback address"));
+}
+
+TEST_F(Endpoints, ServeOneMasterAfterAnotherAndLeaveNoLink) {
+    {
+        const modbus::LinkSettings settings{.port = port, .baud = 115200};
+        Simulator simulator;
+        ASSERT_TRUE(simulator.add(line_of(settings)));
+        const modbus::Waker stop;
+        const std::jthread serving{[&] { simulator.run(stop.descriptor(), [] {}); }};
+        for (int master = 0; master < 2; ++master) {
+            const auto link = modbus::make_link(settings);
+            EXPECT_TRUE(link->open() && link->send(read_fifty));
+            EXPECT_EQ(link->receive(link->now() + 5s)->value_or(modbus::Reply{}).values, Words{1050});
+        }
+        stop.wake();
+    }
+    EXPECT_TRUE(std::filesystem::is_empty(folder));
+}
+
+}  // namespace
+}  // namespace rtu2mqtt::sim
