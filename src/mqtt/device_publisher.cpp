@@ -152,10 +152,10 @@ void DevicePublisher::announce(Outbox& outbox) {
 }
 
 void DevicePublisher::announce_point(model::PointIndex index, Outbox& outbox) {
-    const auto& slot = slots_[index];
-    const auto& format = slot.format ? slot.format : point(index).fixed_format;
-    if (!format || platform_of(device_->spec(), index).empty()) return;
-    auto config = config_of(index, *format);
+    auto& slot = slots_[index];
+    if (!slot.format) slot.format = point(index).fixed_format;
+    if (!slot.format || platform_of(device_->spec(), index).empty()) return;
+    auto config = config_of(index, *slot.format);
     if (slot.has_leftover_state && digest_of(config) != slot.config) publish_state(index, unknown_payload, outbox);
     publish_config(index, std::move(config), outbox);
 }

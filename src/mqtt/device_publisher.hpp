@@ -40,7 +40,7 @@ public:
 private:
     /// What the broker has for one point.
     struct Slot {
-        /// Of the state that was last published.
+        /// Of the state or the config that was last published.
         std::shared_ptr<const model::Format> format;
         std::optional<ConfigDigest> config;
         std::uint32_t revision = 0;

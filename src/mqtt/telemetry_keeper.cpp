@@ -83,7 +83,7 @@ void TelemetryKeeper::commit(model::TimePoint now) {
     if (const auto committed = file_->commit(delivered, unsaved_.messages(), unsaved_sequences_); committed) {
         unsaved_ = {};
         unsaved_sequences_.clear();
-        if (adds_messages && !std::exchange(failure_, {}).empty()) {
+        if (adds_messages && std::exchange(is_failing_, false)) {
             statistics_->buffer_failing = false;
             spdlog::info("telemetry: the buffer works again");
         }
@@ -113,7 +113,7 @@ bool TelemetryKeeper::feed(model::TimePoint now) {
         }
         messages = std::move(*rows);
         fed_row_ = messages.back().row;
-    } else if (!failure_.empty()) {
+    } else if (is_failing_) {
         for (std::size_t bytes = 0; bytes < bytes_per_feed && !unsaved_.empty();) {
             bytes += messages.emplace_back(unsaved_.pop_front()).payload.size();
         }
@@ -135,14 +135,14 @@ void TelemetryKeeper::close_after(const FileError& error, model::TimePoint now) 
                       model::printable(error.cause, 200), name->string());
         queue_->count_dropped(stranded, "they are in the damaged buffer");
         next_open_ = now;
-    } else if (failure_.empty()) {
+    } else {
         report_failure("it is damaged, and cannot be set aside: " + name.error());
     }
 }
 
 void TelemetryKeeper::report_failure(const std::string& cause) {
     statistics_->buffer_failing = true;
-    if (std::exchange(failure_, cause) == cause) return;
+    if (std::exchange(is_failing_, true)) return;
     spdlog::error("telemetry: cannot use the buffer {}: {}; messages are queued in memory meanwhile", settings_.buffer,
                   model::printable(cause, 200));
 }

@@ -50,8 +50,7 @@ private:
     std::int64_t fed_row_ = 0;
     model::TimePoint next_open_{};
     model::TimePoint next_commit_{};
-    /// Why the file cannot be written; empty while it can.
-    std::string failure_;
+    bool is_failing_ = false;
 };
 
 }  // namespace rtu2mqtt::mqtt
