@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "modbus/request.hpp"
+#include "model/time.hpp"
+
+namespace rtu2mqtt::bus {
+
+/// Whether a reply to one request would pass for a reply to the other.
+bool replies_look_alike(const modbus::Request& one, const modbus::Request& other);
+
+/// Keeps account of the replies that one device still owes.
+///
+/// A reply to a read does not say what it answers, so a late one passes for the answer to any read of its length.
+/// But a device answers in order: once it has answered a later request of another length, the late one is not coming.
+/// Where no such request exists, a reply is given up when its time has run out.
+class ReplyLedger {
+public:
+    /// No reply came. One may, until `until`.
+    void note_missing(const modbus::Request& request, model::TimePoint until);
+
+    /// A reply came damaged. If that was noise, the real one is still to come.
+    void note_damaged(const modbus::Request& request, model::TimePoint now, model::TimePoint until);
+
+    /// A reply or an exception came. False when it may belong to an earlier request, whose place this one then takes.
+    bool note_answer(const modbus::Request& request, bool is_exception, model::TimePoint now, model::TimePoint until);
+
+    /// From when on no reply is owed.
+    [[nodiscard]] model::TimePoint settled_at() const;
+
+    /// The probe whose answer would prove the most. Equals take turns.
+    const modbus::Request& choose_probe(std::span<const modbus::Request> probes, model::TimePoint now);
+
+    /// Whether to listen for a second answer before believing this one: when it repeats the answer before, and
+    /// soon after a fault, in case something on the way (a gateway, say) does not keep the order.
+    bool deserves_second_look(const modbus::Request& request, const modbus::Outcome& answer, model::TimePoint now);
+
+    /// A second answer did come.
+    void note_double() { has_doubled_ = true; }
+
+private:
+    struct Debt {
+        modbus::Request request;
+        model::TimePoint until;
+        bool overtaken = false;
+    };
+
+    struct Exchange {
+        std::uint64_t question = 0;
+        std::uint64_t answer = 0;
+    };
+
+    /// The place of the oldest debt that is still open and could pass for an answer to this request.
+    [[nodiscard]] std::optional<std::size_t> rival(const modbus::Request& request, bool is_exception,
+                                                   model::TimePoint now) const;
+
+    std::vector<Debt> debts_;
+    std::size_t probes_chosen_ = 0;
+
+    Exchange previous_;
+    std::unordered_map<std::uint64_t, std::uint64_t> last_answer_to_;
+    bool has_doubled_ = false;
+};
+
+}  // namespace rtu2mqtt::bus

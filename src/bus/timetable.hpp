@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bus/agenda.hpp"
+
+namespace rtu2mqtt::bus {
+
+/// A round of reads that comes again and again. One that is in no timetable just takes its turn like one of its period.
+struct Rhythm {
+    /// 0 is as often as the line allows.
+    Duration period{};
+    /// When the round under way, or the next, may start.
+    TimePoint due{};
+    /// The wire time of a round: estimated at first, then measured.
+    Duration cost{};
+    /// The wire time of the round under way.
+    Duration spent{};
+
+    [[nodiscard]] bool is_flat_out() const { return period == Duration{}; }
+};
+
+/// When each of a line's rounds is due, and what they leave for each other.
+class Timetable {
+public:
+    explicit Timetable(TimePoint epoch) : epoch_{epoch} {}
+
+    void add(Rhythm& rhythm);
+    void remove(const Rhythm& rhythm);
+
+    /// Sets the next round's time: a whole number of periods from the line's start, so that no error adds up.
+    /// Rounds that were missed are skipped. Returns whether this one ended after the next was due.
+    bool finish_round(Rhythm& rhythm, TimePoint now);
+
+    /// The share of the wire that the periods ask for. Flat-out rounds ask for the share that they are promised.
+    [[nodiscard]] double demand() const { return demand_; }
+    [[nodiscard]] TimePoint deadline(const Rhythm& rhythm) const { return rhythm.due + stretched(rhythm.period); }
+
+    /// The longest request of `rhythm` that fits between the rounds of faster ones; `Duration::max()` without any.
+    [[nodiscard]] Duration slot(const Rhythm& rhythm) const;
+
+    /// The faster round, not yet due, that a request of `rhythm` would make late by ending at `end`.
+    [[nodiscard]] const Rhythm* delayed_by(const Rhythm& rhythm, TimePoint now, TimePoint end) const;
+
+    /// Of a stall of the line, the most that any round loses for good rather than catching up.
+    [[nodiscard]] Duration loss_from(Duration stall) const;
+
+    [[nodiscard]] bool is_empty() const { return rhythms_.empty(); }
+    [[nodiscard]] bool has_flat_out() const;
+
+    /// However busy the line, flat-out rounds get this share between them.
+    static constexpr double flat_out_share = 0.1;
+
+private:
+    /// Under overload every period grows by the same factor.
+    [[nodiscard]] Duration stretched(Duration period) const;
+    void update_demand();
+
+    TimePoint epoch_;
+    std::vector<const Rhythm*> rhythms_;
+    double demand_ = 0;
+};
+
+}  // namespace rtu2mqtt::bus
