@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <list>
+#include <map>
+
+#include "device/forecast.hpp"
+#include "device/reader.hpp"
+
+namespace rtu2mqtt::device {
+
+/// Reads a device's points at their intervals for as long as it lives, beginning with all of them.
+class Poller {
+public:
+    /// `on_progress` is called after each round, and must not destroy the poller.
+    Poller(Instrument& instrument, Reader& reader, std::function<void()> on_progress);
+    ~Poller();
+    Poller(const Poller&) = delete;
+    Poller& operator=(const Poller&) = delete;
+
+    /// Reads all that is not a measurement again.
+    void refresh_settings();
+
+    /// Reads again what has become unknown because a point that it depends on changed.
+    void follow_up_changes();
+
+    /// Polling has stopped, since the device has forgotten its login.
+    [[nodiscard]] bool has_lost_access() const { return has_lost_access_; }
+    [[nodiscard]] bool has_read_measurements() const;
+    [[nodiscard]] bool has_read_everything() const;
+
+    /// Whether a round of measurements was due by `time`, and has not ended.
+    [[nodiscard]] bool owes_round_from(TimePoint time) const;
+
+private:
+    struct Cycle {
+        Cycle(PollGroup of, bus::Agenda& agenda) : group{std::move(of)}, alarm{agenda} {}
+
+        PollGroup group;
+        bus::Rhythm rhythm{};
+        ReadPlan plan{};
+        /// What the plan was made for.
+        unsigned edition = 0;
+        Duration turnaround{};
+        Duration slot{};
+        bool has_run = false;
+        bus::Alarm alarm;
+        Task<> task{};
+    };
+
+    /// A point to be read out of turn.
+    struct Errand {
+        TimePoint due{};
+        Duration wait{};
+    };
+
+    void start_cycle(PollGroup group);
+    void replan(Cycle& cycle, Duration slot);
+    void replan_if_outdated(Cycle& cycle);
+    Task<> repeat(Cycle& cycle);
+    Task<> run_errands();
+    Task<> ask_identity();
+    Task<bool> check_access(Claim claim);
+    void add_errand(PointIndex point, Duration wait);
+    void follow_up(const Points& points, Duration interval);
+
+    Instrument& instrument_;
+    Reader& reader_;
+    std::function<void()> on_progress_;
+    bool has_lost_access_ = false;
+
+    std::list<Cycle> cycles_;
+
+    std::map<PointIndex, Errand> errands_;
+    bool has_run_errands_ = false;
+    bus::Rhythm errand_rhythm_;
+    bus::Alarm errand_alarm_;
+    Task<> errand_task_;
+};
+
+}  // namespace rtu2mqtt::device

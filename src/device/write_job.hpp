@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "device/guards.hpp"
+#include "device/sending.hpp"
+
+namespace rtu2mqtt::device {
+
+/// One value on its way to the device.
+struct Delivery {
+    enum class Progress : std::uint8_t { unsent, needless, refused, uncertain, acknowledged };
+
+    Change change;
+    Progress progress = Progress::unsent;
+    model::Value before{};
+    /// Set when it was read back.
+    std::optional<model::Value> after{};
+    bool is_held = false;
+};
+
+/// Values that go out together: neighbours that fit one request, or else a single one.
+using Parcel = std::vector<Delivery*>;
+
+/// An order being carried out.
+struct WriteJob {
+    const Order& order;
+    Claim claim;
+    std::vector<Change> index{};
+    /// In the order of writing.
+    std::vector<Delivery> deliveries{};
+};
+
+/// The deliveries still to be sent that need this session, or none.
+std::vector<Parcel> parcels_of(const model::DeviceMap& map, WriteJob& job, std::optional<std::size_t> session);
+
+/// The sessions that the deliveries still to be sent need, in order; an empty one stands for those that need none.
+std::vector<std::optional<std::size_t>> sessions_of(const model::DeviceMap& map, const WriteJob& job);
+
+/// `current` is what the registers hold now; only a value that shares them with others needs it.
+std::vector<modbus::Request> requests_of(const model::DeviceMap& map, const Parcel& parcel,
+                                         std::span<const std::uint16_t> current);
+
+/// Whether these registers hold the change's value.
+bool holds(const model::DeviceMap& map, const Change& change, std::span<const std::uint16_t> words);
+
+/// The result of a job that has got past the guards. `sent` tells why it stopped early, if it did.
+model::CommandResult conclude(const model::DeviceMap& map, const WriteJob& job, const Attempt& sent);
+
+/// The job's values, under a status that the caller has settled.
+model::CommandResult result_of(const model::DeviceMap& map, const WriteJob& job, model::Status status,
+                               std::string reason);
+
+}  // namespace rtu2mqtt::device
