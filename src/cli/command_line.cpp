@@ -6,10 +6,28 @@
 #include "cli/check.hpp"
 #include "cli/load.hpp"
 #include "cli/maps.hpp"
+#include "cli/run.hpp"
 #include "cli/simulate.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {
+
+void add_run(CLI::App& app, ExitStatus& status) {
+    auto options = std::make_shared<RunOptions>(RunOptions{.config = default_site_file});
+    CLI::App* command = app.add_subcommand("run", "Run the bridge");
+    command->add_option("-c,--config", options->config, "The site file")->type_name("FILE")->capture_default_str();
+    command->add_option("--log-level", options->log_level, "The least that is logged")
+        ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
+        ->capture_default_str();
+    command->add_flag("--trace", options->trace, "Log every frame with its timing and meaning; secrets are masked");
+    command->footer(R"(SIGHUP reloads the site file and its maps. SIGTERM or Ctrl-C stops it.
+The exit status is 78 when the site file has mistakes.
+
+Examples:
+  rtu2mqtt run --config config.yaml
+  rtu2mqtt run --config config.yaml --trace)");
+    command->callback([options, &status] { status = run(*options); });
+}
 
 void add_check(CLI::App& app, ExitStatus& status) {
     auto options = std::make_shared<CheckOptions>(CheckOptions{.config = default_site_file});
@@ -93,6 +111,7 @@ ExitStatus run_command_line(int argc, char** argv) {
     app.require_subcommand(1);
 
     ExitStatus status = ExitStatus::done;
+    add_run(app, status);
     add_check(app, status);
     add_maps(app, status);
     add_simulate(app, status);
