@@ -1,0 +1,292 @@
+"""A broker that is away, strict, old or shared."""
+import shutil
+import socket
+import socketserver
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+from rig import Rig, Slave, wait_until
+from rig.observer import Json, Observer
+from rig.ports import is_listening
+from rig.program import Program
+
+MAP = "points: {level: {register: 40001}, setpoint: {register: 40002, access: rw}}"
+NATS = shutil.which("nats-server") or shutil.which("/usr/sbin/nats-server")
+
+
+def attach_meter(rig: Rig) -> Slave:
+    return rig.attach("meter", Slave(holding={0: 7, 1: 0}), map=rig.add_map(MAP), writable=["setpoint"])
+
+
+def assert_whole(rig: Rig, meter: Slave, mqtt: Observer | None = None) -> None:
+    """Availability, states, discovery and commands all work."""
+    mqtt = mqtt or rig.new_observer()
+    mqtt.wait_online()
+    mqtt.wait_online("meter")
+    mqtt.wait_states("meter", level=str(meter.holding[0]))
+    mqtt.wait_entity("meter", "setpoint")
+    wanted = meter.holding[1] + 1
+    assert mqtt.command("meter/setpoint/set", str(wanted))["status"] == "ok"
+    assert meter.holding[1] == wanted
+
+
+def assert_told_once(bridge: Program, cause: str) -> None:
+    bridge.wait_for_log(cause)
+    time.sleep(1.5)  # Room for some more attempts.
+    assert len(bridge.log_lines("cannot connect")) == 1, bridge.log()
+
+
+def wait_connections(bridge: Program, count: int) -> None:
+    wait_until(lambda: len(bridge.log_lines("connected to the broker")) >= count, "the bridge to connect", timeout=10)
+
+
+def test_a_broker_that_is_absent_and_then_restarted_empty_is_found_each_time(rig: Rig) -> None:
+    meter = attach_meter(rig)
+    rig.broker.stop()
+    bridge = rig.start_bridge(wait=False)
+    assert_told_once(bridge, "connection refused")
+    assert len(meter.requests) > 3
+    rig.broker.start()
+    wait_connections(bridge, 1)
+    assert_whole(rig, meter)
+
+    rig.broker.restart_empty()
+    wait_connections(bridge, 2)
+    assert_whole(rig, meter)
+
+
+def test_a_frozen_broker_is_given_up_and_polling_goes_on(rig: Rig) -> None:
+    meter = attach_meter(rig)
+    rig.site["mqtt"]["keep_alive"] = "2s"
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_states("meter", level="7")
+    rig.broker.freeze()
+    polls = len(meter.requests)
+    bridge.wait_for_log("stopped answering")
+    assert len(meter.requests) > polls + 3
+    meter.holding[0] = 8
+    rig.broker.thaw()
+    wait_connections(bridge, 2)
+    assert_whole(rig, meter)
+
+
+def test_a_frozen_broker_does_not_delay_stopping_and_gets_the_will(rig: Rig) -> None:
+    attach_meter(rig)
+    bridge = rig.start_bridge()
+    rig.broker.freeze()
+    assert bridge.stop(timeout=2) == 0
+    rig.broker.thaw()
+    rig.mqtt.wait_offline()
+
+
+def test_proxy_variables_do_not_divert_the_connection(rig: Rig) -> None:
+    meter = attach_meter(rig)
+    proxy = f"http://127.0.0.1:{rig.free_port()}"
+    rig.start_bridge(env={"http_proxy": proxy, "https_proxy": proxy})
+    assert_whole(rig, meter)
+
+
+def test_a_command_published_retained_is_rejected_live_and_again_on_reconnecting(rig: Rig) -> None:
+    meter = attach_meter(rig)
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("meter")
+    rig.mqtt.publish("rtu2mqtt/meter/setpoint/set", "5", retain=True)
+    wait_until(lambda: rig.mqtt.results("meter"), "the result")
+    bridge.stop()
+    rig.start_bridge()
+    wait_until(lambda: len(rig.mqtt.results("meter")) == 2, "the second result")
+    assert all(result["status"] == "rejected" and "retain" in result["reason"] for result in rig.mqtt.results("meter"))
+    assert meter.holding[1] == 0
+
+
+class OldBroker(socketserver.BaseRequestHandler):
+    """Passes MQTT 3.1.1 on to the real broker. It hangs up on MQTT 5, after `refusal`."""
+    port = 0
+    refusal = b""
+
+    def handle(self) -> None:
+        connect = self.request.recv(4096)
+        if b"MQTT\x04" not in connect:
+            self.request.sendall(self.refusal)
+            return
+        with socket.create_connection(("127.0.0.1", self.port)) as broker:
+            broker.sendall(connect)
+            threading.Thread(target=self.relay, args=(broker, self.request), daemon=True).start()
+            self.relay(self.request, broker)
+
+    @staticmethod
+    def relay(source: socket.socket, sink: socket.socket) -> None:
+        try:
+            while data := source.recv(65536):
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
+        except OSError:
+            pass
+
+
+@pytest.mark.parametrize("refusal", [b"\x20\x02\x00\x01", b""], ids=["says so", "hangs up"])
+def test_a_broker_without_mqtt_5_is_spoken_to_in_3_1_1(rig: Rig, refusal: bytes) -> None:
+    handler = type("Handler", (OldBroker,), {"port": rig.broker.port, "refusal": refusal})
+    server = rig.enter_context(socketserver.ThreadingTCPServer(("127.0.0.1", 0), handler))
+    threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+    rig.callback(server.shutdown)
+    meter = attach_meter(rig)
+    rig.site["mqtt"]["url"] = f"mqtt://127.0.0.1:{server.server_address[1]}"
+    rig.start_bridge().wait_for_log(r"connected.*3\.1\.1")
+    assert_whole(rig, meter)
+
+
+@pytest.mark.skipif(not NATS, reason="needs nats-server")
+def test_it_works_on_nats(rig: Rig) -> None:
+    port = rig.free_port()
+    config = rig.folder / "nats.conf"
+    config.write_text(f'server_name: test\nlisten: "127.0.0.1:{rig.free_port()}"\n'
+                      f'jetstream {{store_dir: "{rig.folder}"}}\nmqtt {{listen: "127.0.0.1:{port}"}}\n')
+    rig.start("nats", [str(NATS), "-c", config])
+    wait_until(lambda: is_listening(port), "NATS to listen")
+    mqtt = Observer(port)
+    rig.callback(mqtt.close)
+    meter = attach_meter(rig)
+    rig.site["mqtt"]["url"] = f"mqtt://127.0.0.1:{port}"
+    bridge = rig.start_bridge(wait=False)
+    assert_whole(rig, meter, mqtt)
+    mqtt.wait_polls("meter")
+    assert bridge.stop() == 0
+    mqtt.wait_offline()
+
+    del rig.site["devices"]["meter"]["writable"]
+    rig.start_bridge(wait=False)
+    mqtt.wait_latest("homeassistant/number/rtu2mqtt/meter-setpoint/config", "")
+
+
+# Logins and TLS are on a second listener, so that the test can watch on the first.
+
+
+def open_second_listener(rig: Rig, port: int, config: str) -> None:
+    rig.broker.restart_empty(
+        f"per_listener_settings true\nallow_anonymous true\nlistener {port} 127.0.0.1\n{config}")
+
+
+def require_password(rig: Rig, port: int, password: str) -> None:
+    file = rig.folder / "passwords"
+    subprocess.run(["mosquitto_passwd", "-c", "-b", file, "bridge", password], check=True)
+    open_second_listener(rig, port, f"allow_anonymous false\npassword_file {file}")
+
+
+@pytest.mark.parametrize("source", [{"password_file": "password"}, {"password": "${BROKER_PASSWORD}"}], ids=str)
+def test_a_refused_login_is_told_once_and_heals_when_the_broker_takes_it(rig: Rig, source: Json) -> None:
+    port = rig.free_port()
+    require_password(rig, port, "another")
+    meter = attach_meter(rig)
+    (rig.folder / "password").write_text("s3cret word\n")
+    rig.site["mqtt"] = {"url": f"mqtt://127.0.0.1:{port}", "username": "bridge"} | source
+    bridge = rig.start_bridge(env={"BROKER_PASSWORD": "s3cret word"} if "password" in source else {}, wait=False)
+    assert_told_once(bridge, "login refused")
+
+    require_password(rig, port, "s3cret word")
+    wait_connections(bridge, 1)
+    assert_whole(rig, meter)
+    assert "s3cret" not in bridge.log()
+
+
+@pytest.fixture(scope="module")
+def certificates(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    folder = tmp_path_factory.mktemp("certificates")
+
+    def openssl(arguments: str) -> None:
+        subprocess.run(["openssl", *arguments.split()], cwd=folder, check=True, capture_output=True)
+
+    new_key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    for name in ("ca", "other_ca"):
+        openssl(f"req -x509 {new_key} -subj /CN={name} -keyout {name}.key -out {name}.crt")
+    for name, authority, host, days in [("broker", "ca", "IP:127.0.0.1", 2), ("expired", "ca", "IP:127.0.0.1", -1),
+                                        ("misnamed", "ca", "DNS:elsewhere.invalid", 2),
+                                        ("client", "ca", "DNS:client", 2), ("stranger", "other_ca", "DNS:client", 2)]:
+        (folder / "extensions").write_text(f"subjectAltName={host}\n")
+        openssl(f"req {new_key} -subj /CN={name} -keyout {name}.key -out request")
+        openssl(f"x509 -req -in request -CA {authority}.crt -CAkey {authority}.key -CAcreateserial -days {days} "
+                f"-extfile extensions -out {name}.crt")
+    return folder
+
+
+def start_with_tls(rig: Rig, certificates: Path, broker: str, tls: Json) -> Program:
+    """The broker asks for a client certificate. A key of `tls` that is None is left out."""
+    port = rig.free_port()
+    open_second_listener(rig, port, f"allow_anonymous true\nrequire_certificate true\ncafile {certificates}/ca.crt\n"
+                                    f"certfile {certificates}/{broker}.crt\nkeyfile {certificates}/{broker}.key")
+    tls = {"ca_file": "ca.crt", "cert_file": "client.crt", "key_file": "client.key"} | tls
+    rig.site["mqtt"] = {"url": f"mqtts://127.0.0.1:{port}", "tls": {
+        key: str(certificates / value) if isinstance(value, str) else value
+        for key, value in tls.items() if value is not None}}
+    return rig.start_bridge(wait=False)
+
+
+@pytest.mark.parametrize("broker, tls", [("broker", {}), ("misnamed", {"verify_host": False})])
+def test_tls_with_a_private_authority_and_a_client_certificate(rig: Rig, certificates: Path, broker: str,
+                                                               tls: Json) -> None:
+    meter = attach_meter(rig)
+    start_with_tls(rig, certificates, broker, tls)
+    assert_whole(rig, meter)
+
+
+@pytest.mark.parametrize("broker, tls, cause", [
+    ("misnamed", {}, "not for the host name 127.0.0.1"),
+    ("expired", {}, "has expired"),
+    ("broker", {"ca_file": "other_ca.crt"}, "certificate is not trusted"),
+    ("broker", {"ca_file": None}, "certificate is not trusted"),
+    ("broker", {"cert_file": None, "key_file": None}, "refuses our client certificate.*required"),
+    ("broker", {"cert_file": "stranger.crt", "key_file": "stranger.key"}, "refuses our client certificate.*unknown ca"),
+    ("broker", {"key_file": "stranger.key"}, "cannot use the key_file.*mismatch"),
+])
+def test_each_refusal_in_tls_is_told_once_with_its_cause(rig: Rig, certificates: Path, broker: str, tls: Json,
+                                                         cause: str) -> None:
+    attach_meter(rig)
+    assert_told_once(start_with_tls(rig, certificates, broker, tls), cause)
+    assert rig.retained() == {}
+
+
+def test_tls_never_falls_back_to_clear_text(rig: Rig) -> None:
+    attach_meter(rig)
+    rig.site["mqtt"]["url"] = f"mqtts://127.0.0.1:{rig.broker.port}"
+    assert_told_once(rig.start_bridge(wait=False), "handshake failed")
+    assert rig.retained() == {}
+
+
+# Several bridges. Their ports do not exist, which is no concern of the broker's.
+
+
+@pytest.mark.parametrize("second", [{}, {"client_id": "second"}], ids=["same client id", "same base topic"])
+def test_two_bridges_with_the_same_identity_say_so_once(rig: Rig, second: Json) -> None:
+    rig.add_device("meter", map=rig.add_map(MAP))
+    first = rig.start_bridge()
+    rig.site["mqtt"] |= second
+    bridges = [first, rig.start_bridge()]
+    for bridge in bridges[:1] if second else bridges:
+        bridge.wait_for_log("same identity")
+        assert len(bridge.log_lines("same identity")) == 1
+
+
+def test_twenty_bridges_share_a_broker_without_a_clash(rig: Rig) -> None:
+    rig.add_device("meter", map=rig.add_map(MAP))
+    # Each but the last lies below or beside the last, and some differ only in what an id cannot hold.
+    bases = [f"site{separator}{number}" for number in range(5) for separator in "/_-."][:19] + ["site"]
+    bridges = []
+    for base in bases:
+        rig.site["mqtt"]["base_topic"] = base
+        bridges.append(rig.start_bridge())
+
+    def unique_ids() -> set[str]:
+        return {message.json()["unique_id"] for message in rig.mqtt.on("homeassistant/+/+/meter-level/config")}
+
+    wait_until(lambda: len(unique_ids()) == 20, "twenty entities")
+    assert rig.new_observer("site/0").command("meter/set", {"values": {"level": 1}})["status"] == "rejected"
+    retained = rig.retained()
+    assert [retained.get(f"{base}/availability") for base in bases] == ["online"] * 20
+    assert len([topic for topic in retained if topic.endswith("/meter-level/config")]) == 20
+    assert [message.topic for message in rig.mqtt.messages if not message.payload] == []
+    assert rig.mqtt.on("site/0/result") == []
+    assert [line for bridge in bridges for line in bridge.log_lines("identity|lost the broker")] == []
