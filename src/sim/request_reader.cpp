@@ -1,6 +1,7 @@
 #include "sim/request_reader.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace rtu2mqtt::sim {
 namespace {
@@ -57,9 +58,9 @@ std::optional<HeardRequest> RequestReader::take_rtu() {
 std::optional<HeardRequest> RequestReader::take_ascii() {
     for (auto end = std::ranges::find(buffer_, '\n'); end != buffer_.end(); end = std::ranges::find(buffer_, '\n')) {
         const Bytes line = cut(static_cast<std::size_t>(end - buffer_.begin()) + 1);
-        const auto colon = std::find(line.rbegin(), line.rend(), ':');
-        if (colon == line.rend() || colon - line.rbegin() < 2) continue;
-        auto bytes = modbus::decode_hex(ByteView{colon.base(), line.end() - 2});
+        const auto colon = std::ranges::find_end(line, std::array<std::uint8_t, 1>{':'});
+        if (line.end() - colon.end() < 2) continue;
+        auto bytes = modbus::decode_hex(ByteView{colon.end(), line.end() - 2});
         if (!bytes || bytes->size() < 3 || !modbus::has_good_lrc(*bytes)) continue;
         bytes->pop_back();
         return HeardRequest{std::move(*bytes)};

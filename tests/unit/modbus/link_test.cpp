@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <gmock/gmock.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -139,6 +140,16 @@ TEST_F(SerialLink, SaysWhyItCannotOpen) {
     EXPECT_THAT(why_not_opened(), HasSubstr("not a serial port"));
     settings.port = testing::TempDir() + "/no-such-adapter";
     EXPECT_THAT(why_not_opened(), HasSubstr("no such port"));
+}
+
+TEST_F(SerialLink, NamesTheGroupToJoinWhenPermissionIsDenied) {
+    ASSERT_EQ(::chmod(settings.port.c_str(), 0), 0);
+    // No mode stops root.
+    const uid_t user = ::geteuid();
+    if (user == 0 && ::seteuid(65534) != 0) GTEST_SKIP() << "there is no other user to be";
+    const std::string reason = why_not_opened();
+    ASSERT_EQ(::seteuid(user), 0);
+    EXPECT_THAT(reason, testing::ContainsRegex("permission denied; .*group.* `[a-z]+"));
 }
 
 TEST_F(SerialLink, ClosesAtOnceOnAHangUp) {
