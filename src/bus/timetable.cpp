@@ -11,6 +11,10 @@ namespace {
 // A round may be made late by this part of its period, so that the wire need not idle for a near miss.
 constexpr int lateness_divisor = 20;
 
+// From this long after their start, first rounds get at least this part of the wire between them.
+constexpr Duration first_round_grace = std::chrono::seconds{1};
+constexpr int first_round_divisor = 4;
+
 bool is_faster(const Rhythm& one, const Rhythm& other) {
     return !one.is_flat_out() && (other.is_flat_out() || one.period < other.period);
 }
@@ -18,6 +22,7 @@ bool is_faster(const Rhythm& one, const Rhythm& other) {
 }  // namespace
 
 void Timetable::add(Rhythm& rhythm) {
+    rhythm.is_new = true;
     rhythms_.push_back(&rhythm);
     update_demand();
 }
@@ -29,6 +34,7 @@ void Timetable::remove(const Rhythm& rhythm) {
 
 bool Timetable::finish_round(Rhythm& rhythm, TimePoint now) {
     rhythm.cost += (std::exchange(rhythm.spent, {}) - rhythm.cost) / 4;
+    rhythm.is_new = false;
     update_demand();
     if (rhythm.is_flat_out()) {
         rhythm.due = now;
@@ -42,6 +48,12 @@ bool Timetable::finish_round(Rhythm& rhythm, TimePoint now) {
     const auto rounds = std::max((rhythm.due - origin) / period + 1, (now - origin) / period);
     rhythm.due = origin + rounds * period;
     return overran;
+}
+
+TimePoint Timetable::deadline(const Rhythm& rhythm) const {
+    const Duration period = stretched(rhythm.period);
+    if (!rhythm.is_new) return rhythm.due + period;
+    return rhythm.due + std::min(period, first_round_grace + rhythm.spent * first_round_divisor * new_rhythms_);
 }
 
 Duration Timetable::slot(const Rhythm& rhythm) const {
@@ -83,6 +95,7 @@ void Timetable::update_demand() {
         if (!rhythm->is_flat_out()) timed += std::chrono::duration<double>{rhythm->cost} / rhythm->period;
     }
     demand_ = has_flat_out() ? timed / (1 - flat_out_share) : timed;
+    new_rhythms_ = static_cast<int>(std::ranges::count_if(rhythms_, &Rhythm::is_new));
 }
 
 }  // namespace rtu2mqtt::bus

@@ -17,6 +17,8 @@ struct Rhythm {
     Duration cost{};
     /// The wire time of the round under way.
     Duration spent{};
+    /// From being added to a timetable until its first round ends.
+    bool is_new = false;
 
     [[nodiscard]] bool is_flat_out() const { return period == Duration{}; }
 };
@@ -35,7 +37,9 @@ public:
 
     /// The share of the wire that the periods ask for. Flat-out rounds ask for the share that they are promised.
     [[nodiscard]] double demand() const { return demand_; }
-    [[nodiscard]] TimePoint deadline(const Rhythm& rhythm) const { return rhythm.due + stretched(rhythm.period); }
+
+    /// The end of its period. A first round is hurried, or a full line would leave settings unknown for minutes.
+    [[nodiscard]] TimePoint deadline(const Rhythm& rhythm) const;
 
     /// The longest request of `rhythm` that fits between the rounds of faster ones; `Duration::max()` without any.
     [[nodiscard]] Duration slot(const Rhythm& rhythm) const;
@@ -60,6 +64,7 @@ private:
     TimePoint epoch_;
     std::vector<const Rhythm*> rhythms_;
     double demand_ = 0;
+    int new_rhythms_ = 0;
 };
 
 }  // namespace rtu2mqtt::bus
