@@ -8,37 +8,40 @@ http:
 lines:
   water:
     port: ${DEMO_FOLDER}/water
-    baud: 9600
-    parity: even
+    baud: 38400
+    parity: none
+  # The kiln's regulator needs 50 ms between all frames of its line, so it shares it with a one-request instrument.
   furnace:
     port: ${DEMO_FOLDER}/furnace
-    baud: 19200
-    parity: none
+    baud: 9600
+    parity: even
+  # The analyser may take 10 s to answer, so it has a line to itself.
   gas:
     port: ${DEMO_FOLDER}/gas
     baud: 19200
     parity: none
 
 devices:
-  conductivity:
+  booster:
     line: water
     address: 1
-    map: icon-c400
+    map: xylem-hydrovar-hvl
+    writable: [polling, run, "ramp_*", required_value_1]
   dosing:
     line: water
     address: 2
     map: hanna-hi520
-    interval: 2s
     writable: [polling, "ch1_setpoint1_*"]
-  booster:
+  conductivity:
     line: furnace
     address: 1
-    map: xylem-hydrovar-hvl
-    writable: [polling, run, "ramp_*", required_value_1]
+    map: icon-c400
+    options: {measures: ec, unit: µS/cm}
   kiln:
     line: furnace
     address: 2
     map: hth8-htindustry
+    options: {temperature_unit: °C}
     writable: [setpoint, start_program, stop_program]
   analyser:
     line: gas

@@ -17,9 +17,9 @@ from pathlib import Path
 
 SITE = Path(__file__).resolve().parents[2] / "config" / "demo.yaml"
 SHOWN = {
-    "conductivity": ["main_value", "temperature"],
-    "dosing": ["ch1_value", "ch1_temperature", "ch2_value"],
     "booster": ["actual_value", "required_value_1", "output_frequency", "run"],
+    "dosing": ["ch1_value", "ch1_temperature", "ch2_value"],
+    "conductivity": ["main_value", "temperature"],
     "kiln": ["measured_value", "setpoint"],
     "analyser": ["hydrogen", "ready"],
 }

@@ -118,7 +118,7 @@ def test_two_lines_on_one_port_are_an_error(rig: Rig) -> None:
     rig.add_device("second", line="two", map="example")
     rig.site["lines"]["two"]["port"] = rig.site["lines"]["one"]["port"]
     ended = rig.run("run", "--config", rig.write_site())
-    assert ended.returncode == BAD_CONFIGURATION and "tty-one" in ended.stderr
+    assert ended.returncode == BAD_CONFIGURATION and "line one has this port" in ended.stderr
 
 
 def test_wrong_usage_is_status_two(rig: Rig) -> None:
@@ -130,11 +130,10 @@ def test_a_missing_port_is_logged_once_and_found_when_it_appears(rig: Rig) -> No
     line.unplug()
     rig.attach("meter", Slave(holding={0: 7}), map=rig.add_map(MAP))
     bridge = rig.start_bridge()
-    bridge.wait_for_log("No such file")
     rig.mqtt.wait_offline("meter")
     time.sleep(3)  # Room for some more attempts.
-    assert len(bridge.log_lines("No such file")) == 1
-    assert str(line.port) in bridge.log_lines("No such file")[0]
+    of_the_line, of_the_device = bridge.log_lines("no such port")
+    assert f"line bus: cannot open {line.port}" in of_the_line and "meter is offline" in of_the_device
 
     line.plug_in()
     rig.mqtt.wait_states("meter", level="7")

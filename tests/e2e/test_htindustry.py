@@ -6,7 +6,7 @@ from rig import Request, Rig, wait_until
 
 
 def start(rig: Rig, kiln: HtIndustry | None = None, **settings: object) -> HtIndustry:
-    kiln = rig.attach("kiln", kiln or HtIndustry(), "bus", **settings)
+    kiln = rig.attach("kiln", kiln or HtIndustry(), "bus", **{"interval": "1s"} | settings)
     rig.start_bridge()
     rig.mqtt.wait_online("kiln")
     return kiln
@@ -14,7 +14,7 @@ def start(rig: Rig, kiln: HtIndustry | None = None, **settings: object) -> HtInd
 
 def test_every_register_is_read_with_50_ms_between_all_frames_of_the_line(rig: Rig) -> None:
     rig.attach("neighbour", C400())
-    kiln = start(rig, interval="1s")
+    kiln = start(rig)
     wait_until(lambda: not kiln.unread(), lambda: f"reads of {sorted(kiln.unread())}")
     rig.mqtt.wait_states(
         "kiln", measured_value="230", current_setpoint="45.6", ambient_temperature="21.5", setpoint="45.6",
@@ -23,6 +23,11 @@ def test_every_register_is_read_with_50_ms_between_all_frames_of_the_line(rig: R
     rig.mqtt.wait_states("neighbour", temperature="20")
     assert not PASSWORDS & kiln.addresses_read(3, 4)
     assert kiln.writes() == []
+
+
+def test_settings_are_read_at_the_start_even_when_measurements_ask_for_more_than_the_wire(rig: Rig) -> None:
+    start(rig, interval="50ms", slow_interval="1h")
+    rig.mqtt.wait_states("kiln", setpoint="45.6", clock_minute="32")
 
 
 def test_the_frames_that_the_manual_prints(rig: Rig) -> None:

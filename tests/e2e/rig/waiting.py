@@ -1,3 +1,4 @@
+import os
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -5,7 +6,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 # Seconds. Only a failing test waits this long, so it can be far beyond what a loaded machine needs.
-PATIENCE = 40.0
+PATIENCE = float(os.environ.get("RTU2MQTT_PATIENCE", 40))
 
 
 def wait_until(condition: Callable[[], T | None], what: str | Callable[[], str], timeout: float = PATIENCE) -> T:
