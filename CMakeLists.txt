@@ -32,6 +32,9 @@ add_layer(cli USES bridge sim PRIVATE spdlog::spdlog nlohmann_json::nlohmann_jso
 add_executable(rtu2mqtt src/main.cpp)
 target_link_libraries(rtu2mqtt PRIVATE rtu2mqtt_cli)
 
+include(cmake/Install.cmake)
+include(cmake/Package.cmake)
+
 if(RTU2MQTT_TESTS)
   enable_testing()
   add_subdirectory(tests)
