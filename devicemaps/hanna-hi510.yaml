@@ -149,10 +149,10 @@ blocks:
     blocks:
       - for:  # 30545, 30554, 30563, 30572
           p:
-            - {id: value, title: value, category: primary, enabled: true}
-            - {id: temperature, title: temperature, category: primary, enabled: true}
-            - {id: aux1, title: auxiliary 1, category: diagnostic, enabled: false}
-            - {id: aux2, title: auxiliary 2, category: diagnostic, enabled: false}
+            - {id: value, title: value, category: primary, enabled: true, broken: ch<c>_value_sensor_broken}
+            - {id: temperature, title: temperature, category: primary, enabled: true, broken: ch<c>_temperature_sensor_broken || ch<c>_temperature_sensor_alarm}
+            - {id: aux1, title: auxiliary 1, category: diagnostic, enabled: false, broken: ch<c>_aux1_sensor_broken}
+            - {id: aux2, title: auxiliary 2, category: diagnostic, enabled: false, broken: ch<c>_aux2_sensor_broken}
         stride: 9
         points:
           ch<c>_<p.id>:
@@ -164,7 +164,7 @@ blocks:
             unknown_when:
               ch<c>_probe_missing == 1: no probe is connected
               ch<c>_probe_error == 1: the probe reports an error
-              ch<c>_<p.id>_sensor_broken == 1: the sensor is broken
+              <p.broken>: the sensor is broken
               ch<c>_<p.id>_under_range == 1: under range
               ch<c>_<p.id>_over_range == 1: over range
               ch<c>_<p.id>_out_of_range == 1: out of range
@@ -349,8 +349,8 @@ blocks:
             points:
               ch<c>_<p>_alarm_high_enabled: {register: 40161, type: bool, name: CH<c> <p> high alarm enabled}
               ch<c>_<p>_alarm_low_enabled:  {register: 40162, type: bool, name: CH<c> <p> low alarm enabled}
-              ch<c>_<p>_alarm_off_delay:    {register: 40163, raw_range: 5..999, unit: s, device_class: duration, name: CH<c> <p> alarm off delay}
-              ch<c>_<p>_alarm_mask_time:    {register: 40164, raw_range: 0..1800, unit: s, device_class: duration, name: CH<c> <p> alarm mask time}
+              ch<c>_<p>_alarm_off_delay:    {register: 40163, raw_range: 5..999, unit: s, device_class: duration, name: CH<c> <p> alarm off delay, description: Printed as Alarm High Delay Off Time}
+              ch<c>_<p>_alarm_mask_time:    {register: 40164, raw_range: 0..1800, unit: s, device_class: duration, name: CH<c> <p> alarm mask time, description: Printed as Alarm High Mask Time}
               ch<c>_<p>_alarm_high_threshold:
                 {register: 40165, type: f32, order: cdab, unit_from: ch<c>_<p>_base_unit, min: ch<c>_<p>_low_limit, max: ch<c>_<p>_high_limit,
                  device_class: *quantities, name: CH<c> <p> high alarm threshold}

@@ -26,7 +26,11 @@ enums:
   sides: {0: both, 1: high, 2: low}
   user_menu: {0: "no", 1: run, 2: ErUN, 3: Pcn1, 4: Pcn2, 5: PPrG, 6: Ptot, 7: AoFF, 8: Aut, 9: dPer, 10: dSto, 11: Ent1, 12: Ent2, 13: Ent3, 14: Ent4, 15: dLoG, 16: CLK}
 
-defaults: {table: holding, type: i16, invalid: &undefined {-32000: the regulator does not have this register}}
+defaults:
+  table: holding
+  type: i16
+  # No register's range comes near these three, so they are never a value, wherever they turn up.
+  invalid: &no_value {-32000: the regulator does not have this register, -22000: it is off or not set, -22001: sensor failure}
 
 blocks:
   # HW configuration of controller
@@ -55,13 +59,13 @@ blocks:
           - {when: input_type == 0, scale: 0.1, unit: <temperature_unit>}
           - {when: input_type != 0, scale: 10^(-1 - decimal_point), unit: <process_unit>}
         device_class: [temperature]
-        invalid: &no_measurement {<<: *undefined, -22000: no sensor is set, -22001: sensor failure}
-      current_setpoint:    {address: 21, cases: *dec1, device_class: [temperature], invalid: &no_setpoint {<<: *undefined, -22000: the setpoint is off}}
-      ambient_temperature: {address: 22, scale: 0.1, unit: <temperature_unit>, device_class: [temperature], invalid: *no_measurement, category: diagnostic}
+      current_setpoint:    {address: 21, cases: *dec1, device_class: [temperature]}
+      ambient_temperature: {address: 22, scale: 0.1, unit: <temperature_unit>, device_class: [temperature], category: diagnostic}
       output1_power:       {address: 23, scale: 10^-<power_decimals>, unit: "%", name: Output 1 power}
       # Register 24 is a power while output 2 cools (CL, CL2), and a state otherwise.
       output2_power:
         {address: 24, unit: "%", unknown_when: {output2_function == 0 || output2_function > 2: output 2 is not set to cool},
+         invalid: {<<: *no_value, 1: output 2 reports that it is on rather than its power},
          category: diagnostic, enabled: false, name: Output 2 power, description: 0 to -100}
       output2:
         {address: 24, type: bool, overlaps: true, unknown_when: {output2_function == 1 || output2_function == 2: output 2 is set to cool},
@@ -75,7 +79,7 @@ blocks:
       status:            {address: 40, enum: {0: no program, 1: running, 2: hold, 3: abort}, description: Without a program it holds the setpoint or is off; see idle_mode}
       current_program:   {address: 41, state_class: none, description: ProG}
       current_step:      {address: 42, state_class: none, description: StEP}
-      final_setpoint:    {address: 43, cases: *dec1, device_class: [temperature], invalid: *no_setpoint, category: diagnostic, enabled: false, description: EnSP}
+      final_setpoint:    {address: 43, cases: *dec1, device_class: [temperature], category: diagnostic, enabled: false, description: EnSP}
       step_hours_left:   {address: 44, unit: h, device_class: duration, state_class: none, description: trEM; add step_minutes_left}
       step_minutes_left: {address: 45, unit: min, device_class: duration, state_class: none, description: trEM; add step_hours_left}
       # Home Assistant takes a fall of a total_increasing counter as a new start, which suits all three.
@@ -105,7 +109,7 @@ blocks:
   # Operation level. Bands, hystereses and deviations have no class, or Home Assistant would convert them as temperatures.
   - defaults: *setting
     points:
-      setpoint: {address: 100, cases: *dec1, min: setpoint_low_limit, max: setpoint_high_limit, device_class: [temperature], invalid: *no_setpoint, category: primary, enabled: true}
+      setpoint: {address: 100, cases: *dec1, min: setpoint_low_limit, max: setpoint_high_limit, device_class: [temperature], category: primary, enabled: true}
 
       output1_proportional_band_a: {address: 110, raw_range: 10..24990, cases: *dec1, name: Output 1 proportional band A, description: Pb1A}
       output1_integral_a:          {address: 111, raw_range: 0..999, scale: 0.1, name: Output 1 integral A, description: It1A; 0 is off}
@@ -215,9 +219,9 @@ blocks:
       clear_log: {address: 720, access: w, press: 1, dangerous: true, write_interval: 1s, category: config, enabled: false}
 
   # System status transmission, extended "MASTER - SLAVE"
-  - defaults: {cases: *dec1, device_class: [temperature], invalid: *no_measurement, category: diagnostic, enabled: false}
+  - defaults: {cases: *dec1, device_class: [temperature], category: diagnostic, enabled: false}
     points:
-      master_setpoint: {address: 1200, invalid: *no_setpoint, description: The same as current_setpoint}
+      master_setpoint: {address: 1200, description: The same as current_setpoint}
       master_value:    {address: 1201, description: The same as measured_value}
     blocks:
       - for: {n: 1..10}  # 1202 to 1211
@@ -251,7 +255,7 @@ records:
     index:
       position: {address: 700, min: 0, max: "extended_memory == 1 ? 3999 : 39"}
     fields:
-      value:  {address: 701, cases: *dec1, invalid: *no_measurement}
+      value:  {address: 701, cases: *dec1}
       year:   {address: 702}
       month:  {address: 703}
       day:    {address: 704}

@@ -168,7 +168,7 @@ blocks:
       # Errors
       minimum_threshold: {address: 0x00D1, <<: *process, min: 0, max: sensor_range, description: P605 MIN.THRESH.}
       delay_time:        {address: 0x00D2, type: u8, raw_range: 1..100, description: P610 DELAY-TIME}
-      error_reset:       {address: 0x00D3, type: bool, description: P615 ERROR RESET}
+      error_reset:       {address: 0x00D3, type: bool, description: P615 ERROR RESET; a setting that stays on or off}
 
       # Outputs
       analog_output_1:  {address: 0x00DB, type: u8, enum: analog_output, description: P705 ANALOG OUT.1}
@@ -264,7 +264,9 @@ blocks:
       external_enable:      {address: 0x01C1, bit: 4, description: The external ON/OFF terminal}
       start_button_enable:  {address: 0x01C1, bit: 5, description: Enabled with the start button}
       motor_running:        {address: 0x01C1, bit: 6, device_class: running, category: primary, enabled: true}
-      sequence_number:      {address: 0x01C1, bits: 8..11, state_class: none, description: Place in a multi-pump set; 0 outside one}
+      sequence_number:
+        {address: 0x01C1, bits: 8..11, state_class: none, description: Place in a multi-pump set; 0 outside one,
+         invalid: {9: &reserved a reserved code, 10: *reserved, 11: *reserved, 12: *reserved, 13: *reserved, 14: *reserved, 15: *reserved}}
       control_card_present: {address: 0x01C1, bit: 12}
       master:               {address: 0x01C1, bit: 13}
       solo_run:             {address: 0x01C1, bit: 14}

@@ -83,6 +83,13 @@ def test_a_value_is_unknown_when_its_status_or_its_probe_says_so(rig: Rig) -> No
     assert set(rig.mqtt.states("tank", "ch1_value")) == {"7.31", "None"}
 
 
+def test_the_alarm_of_a_broken_temperature_sensor_makes_only_the_temperature_unknown(rig: Rig) -> None:
+    controller = start(rig)
+    rig.mqtt.wait_states("tank", ch1_temperature="24.5")
+    controller.set(10063, 1)
+    rig.mqtt.wait_states("tank", ch1_temperature_sensor_alarm="ON", ch1_temperature="None", ch1_value="7.31")
+
+
 def test_it_logs_in_again_when_the_controller_has_forgotten(rig: Rig) -> None:
     controller = start(rig)
     with controller.lock:

@@ -84,6 +84,18 @@ def test_a_sentinel_makes_only_its_own_point_unknown(rig: Rig) -> None:
     rig.mqtt.wait_states("kiln", measured_value="-12.3")
 
 
+def test_a_special_value_is_never_a_number_or_a_state_in_any_register(rig: Rig) -> None:
+    kiln = HtIndustry()
+    kiln.holding.update({21: SENSOR_FAILURE & 0xFFFF, 25: NOT_SET & 0xFFFF, 44: NOT_SET & 0xFFFF, 24: 1, 240: 2})
+    start(rig, kiln)
+    rig.mqtt.wait_states("kiln", measured_value="230", output2_function="CL2")
+    rig.mqtt.wait_polls("kiln")
+    for point in ("current_setpoint", "alarm", "step_hours_left", "output2_power"):
+        assert set(rig.mqtt.states("kiln", point)) == {"None"}, point
+    kiln.holding.put(24, -40)
+    rig.mqtt.wait_states("kiln", output2_power="-40")
+
+
 def test_limits_that_bound_each_other_may_move_together(rig: Rig) -> None:
     kiln = HtIndustry()
     kiln.holding.put(130, 100, 200)

@@ -66,6 +66,13 @@ def test_the_worked_examples_of_the_notes(rig: Rig) -> None:
     wait_until(lambda: rig.mqtt.wait_entity("pump", "run")[1]["device"].get("sw_version") == "2.32", "the firmware")
 
 
+def test_a_reserved_sequence_number_is_unknown(rig: Rig) -> None:
+    drive = start(rig)
+    for status, number in [(0x0840, "8"), (0x0940, "None")]:
+        drive.holding[STATUS] = status
+        rig.mqtt.wait_states("pump", sequence_number=number, motor_running="ON")
+
+
 def test_the_malformed_reply_to_0x011a_costs_only_that_point(rig: Rig) -> None:
     start(rig, Hydrovar(garbles=True), slow_interval="500ms")
     rig.mqtt.wait_states("pump", motor_nominal_frequency="50", motor_nominal_speed="2900")
