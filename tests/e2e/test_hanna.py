@@ -110,7 +110,7 @@ def test_the_link_is_kept_alive_between_polls_that_are_far_apart(rig: Rig) -> No
 def test_a_wrong_password_is_logged_as_such_and_neither_hammered_nor_shown(rig: Rig) -> None:
     controller = rig.attach("tank", Hi510(password=PASSWORD), options={"password": 987654})
     bridge = rig.start_bridge()
-    refusal = bridge.wait_for_log("password")
+    refusal = bridge.wait_for_log("check the password")
     assert all(cause in refusal for cause in ("Remote Control", "manual mode", "calibration", "local editing"))
     time.sleep(3)  # Thirty intervals.
     assert controller.refused_logins == 1
