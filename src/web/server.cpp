@@ -1,6 +1,7 @@
 #include "web/server.hpp"
 
 #include <httplib.h>
+#include <netinet/in.h>
 #include <spdlog/spdlog.h>
 #include <sys/socket.h>
 
@@ -76,6 +77,17 @@ void ignore_compression_and_ranges(const httplib::Request& request) {
     changeable.ranges.clear();
 }
 
+/// The library waits for a slow client without end, and does not tell its sockets. They are those on our port.
+void hang_up_on_clients(std::uint16_t port) {
+    for (int descriptor = 0; descriptor < FD_SETSIZE; ++descriptor) {
+        sockaddr_in6 local{};  // An IPv4 address has its family and port in the same places.
+        socklen_t size = sizeof local;
+        if (getsockname(descriptor, reinterpret_cast<sockaddr*>(&local), &size) != 0) continue;
+        const bool is_internet = local.sin6_family == AF_INET || local.sin6_family == AF_INET6;
+        if (is_internet && ntohs(local.sin6_port) == port) shutdown(descriptor, SHUT_RDWR);
+    }
+}
+
 }  // namespace
 
 class Server::Worker {
@@ -102,6 +114,7 @@ public:
         while (!finished_ && !http_.is_running()) changed_.wait_for(lock, 1ms);
         lock.unlock();
         http_.stop();
+        hang_up_on_clients(settings_.port);
         thread_.join();
     }
 

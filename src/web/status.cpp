@@ -33,6 +33,10 @@ std::vector<std::string> words_of(const std::string& filter) {
     return words;
 }
 
+bool is_plotted(const Point& point) {
+    return point.kind() == model::Kind::number && point.polling.poll_class == model::PollClass::measurement;
+}
+
 /// A device's points that pass the filter, the leading ones first.
 struct Selection {
     std::vector<PointIndex> points;
@@ -58,6 +62,7 @@ Selection select_points(const model::DeviceSpec& spec, const std::vector<std::st
         const bool is_primary = point.display.category == model::Category::primary && point.display.enabled;
         (is_primary ? primary : others).push_back(index);
     }
+    std::ranges::stable_partition(primary, [&](PointIndex index) { return is_plotted(spec.map->points[index]); });
     // What somebody searched for is never folded away for being minor.
     const bool only_primary = words.empty() && !primary.empty();
     const std::size_t leading = primary.size() + (only_primary ? 0 : others.size());
@@ -75,7 +80,7 @@ JsonObject point_json(const Point& point, const model::Reading& reading, model::
     json.text("name", point.name)
         .text("title", point.display.name.empty() ? point.name : point.display.name)
         .text("kind", kind_name(point.kind()))
-        .flag("measurement", point.polling.poll_class == model::PollClass::measurement);
+        .flag("plotted", is_plotted(point));
     if (const auto* unknown = std::get_if<model::Unknown>(&reading.value)) {
         json.json("value", "null").text("reason", unknown->reason);
     } else {

@@ -17,7 +17,8 @@ function lineView() {
     parts.bar.style.width = percent(line.open ? Math.min(line.load, 1) : 0);
     setText(parts.name, line.name);
     setText(parts.load, line.open ? `${percent(line.load)} busy` : "port not open");
-    setText(parts.description, joined(line.description, line.missed_deadlines > 0 && counted(line.missed_deadlines, "late poll")));
+    setText(parts.description, line.description);
+    setText(parts.late, line.missed_deadlines > 0 ? counted(line.missed_deadlines, "late poll") : "");
     setText(parts.warning, overloaded ? `Its intervals ask for ${percent(line.demand)} of its time.` : "");
   }
   return { root: parts.root, update };

@@ -25,9 +25,8 @@ function pointView(name, isLive) {
 
   function update(point) {
     const known = point.value !== null;
-    const plotted = point.kind === "number" && point.measurement;
     parts.root.dataset.tone = toneOf(point);
-    parts.root.classList.toggle("plotted", plotted);
+    parts.root.classList.toggle("plotted", point.plotted);
     parts.value.title = point.value ?? "";
     setText(parts.title, point.title);
     setText(parts.value, displayed(point));
@@ -35,7 +34,7 @@ function pointView(name, isLive) {
     setText(parts.age, point.age_ms === undefined ? "" : age(point.age_ms));
     // The card's heading already tells why nothing is known of a device that is not live.
     setText(parts.reason, known || !isLive() ? "" : point.reason);
-    if (!plotted) return;
+    if (!point.plotted) return;
     sparkline.add(performance.now(), known && isLive() ? Number(point.value) : null, point.unit);
     parts.sparkline.setAttribute("d", sparkline.path());
   }
@@ -72,7 +71,9 @@ export class DeviceCard {
     this.root.dataset.device = name;
     this.#parts.fold.addEventListener("click", () => {
       this.expanded = !this.expanded;
-      if (!this.expanded) this.root.scrollIntoView({ block: "start" });
+      // Folding changes the card's size and place, so the screen follows it.
+      this.#parts.fold.setAttribute("aria-expanded", this.expanded);
+      this.root.scrollIntoView({ block: this.expanded ? "nearest" : "start" });
       onToggle();
     });
   }
@@ -97,7 +98,6 @@ export class DeviceCard {
     setText(parts.where, joined(device.map, `${device.line} #${device.address}`));
     setText(parts.error, errorInWords(device));
     parts.fold.hidden = device.folded === 0;
-    parts.fold.setAttribute("aria-expanded", this.expanded);
     setText(parts.fold, this.expanded ? "Show fewer" : `Show ${device.folded} more`);
     if (!this.current) return;
 

@@ -188,6 +188,13 @@ TEST_F(Routes, PrimaryPointsLeadAndTheRestAreFolded) {
                 ElementsAre("pressure", "ramp", "spare", "polling"));
 }
 
+TEST_F(Routes, MeasuredNumbersComeBeforeSwitchesAndSettings) {
+    add_device("pump", {{{.name = "run", .field = {.type = model::Type::boolean}}, true},
+                        {{.name = "setpoint", .polling = {.poll_class = model::PollClass::slow}}, Decimal{1}},
+                        {{.name = "pressure"}, Decimal{1}}});
+    EXPECT_THAT(point_names(status()["devices"][0]), ElementsAre("pressure", "run", "setpoint"));
+}
+
 TEST_F(Routes, ALargeSiteSendsOnlyWhatIsOnTheScreen) {
     const std::vector<std::pair<Point, model::Value>> points(400, {{.name = "level"}, Decimal{1}});
     add_device("first", points);
