@@ -22,7 +22,7 @@ void add_old_values(CommandResult& result, const model::DeviceState& device) {
     if (!result.record.empty()) return;
     for (model::ValueOutcome& value : result.values) {
         const auto point = device.spec().map->find_point(value.name);
-        if (!point || model::is_known(value.before)) continue;
+        if (!point || value.written || model::is_known(value.before)) continue;
         value.before =
             device.read([&](const model::DeviceSnapshot& snapshot) { return snapshot.readings[*point].value; });
     }
