@@ -102,7 +102,9 @@ void add_select(JsonObject& config, const model::Point& point, std::vector<std::
     }
 }
 
-std::size_t text_capacity(const model::Point& point) { return std::size_t{point.field.length} * 2; }
+std::size_t text_capacity(const model::Point& point) {
+    return std::size_t{point.field.length} * 2 - (point.field.terminated ? 1 : 0);
+}
 
 /// A text entity has no way to say "unknown", so its limits must let `None` through.
 void add_text_control(JsonObject& config, const model::Point& point) {
