@@ -1,4 +1,5 @@
 """What Home Assistant is told."""
+from instruments import Hydrovar
 from rig import Rig, Slave, wait_until
 
 MAP = """
@@ -81,6 +82,26 @@ def test_entities_that_this_bridge_no_longer_has_are_removed_and_no_others(rig: 
     rig.mqtt.wait_for("homeassistant/sensor/rtu2mqtt/meter-setpoint/config")
     assert rig.mqtt.wait_entity("meter", "temperature")[1]["unique_id"] == unique_id
     assert foreign in rig.retained()
+
+
+def test_a_restart_while_a_device_is_dead_removes_none_of_its_entities(rig: Rig) -> None:
+    """Not even those that cannot be described until the device has told its unit."""
+    drive = rig.attach("pump", Hydrovar(), writable=["required_value_1"])
+    attach_meter(rig, address=2)
+    attach_meter(rig, "spare", address=3)
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_entity("pump", "required_value_1", unit_of_measurement="bar")
+    rig.mqtt.wait_entity("spare", "temperature")
+    bridge.stop()
+
+    drive.powered = False
+    del rig.site["devices"]["spare"]
+    rig.start_bridge()
+    wait_until(lambda: not rig.mqtt.entities("spare"), "the clearing away of old entities")
+    rig.mqtt.wait_polls("meter")
+    assert [message.topic for message in rig.mqtt.on("homeassistant/#") if "/pump-" in message.topic
+            and not message.payload] == []
+    rig.mqtt.wait_entity("pump", "required_value_1", unit_of_measurement="bar")
 
 
 def test_discovery_can_be_switched_off(rig: Rig) -> None:

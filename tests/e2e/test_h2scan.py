@@ -94,6 +94,7 @@ def test_hydrogen_is_unknown_in_error_and_in_calibration_but_not_for_unlisted_bi
 
 def test_long_values_are_written_word_by_word_from_the_lowest_address(rig: Rig) -> None:
     analyser = start(rig, writable=["calibration_*", "user_id_1"])
+    rig.mqtt.wait_entity("gas", "user_id_1", max=19)
     assert rig.mqtt.command("gas/user_id_1/set", "x" * 20)["status"] == "rejected"
     for point, payload in [("calibration_gas_1", "100000"), ("calibration_date", "2025-12-24"), ("user_id_1", "Roof")]:
         assert rig.mqtt.command(f"gas/{point}/set", payload)["status"] == "ok"

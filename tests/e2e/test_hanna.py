@@ -1,3 +1,4 @@
+import itertools
 import time
 
 import pytest
@@ -172,6 +173,36 @@ def test_a_refused_value_leaves_edit_mode_without_saving(rig: Rig) -> None:
     assert (controller.mode, controller.saves, controller.edits) == (VIEW, 0, {})
     rig.mqtt.wait_polls("tank")
     assert "6.5" not in rig.mqtt.states("tank", "ch1_setpoint1_value")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("hook, failure", [("before", Refusal(4)), ("before", NoReply()), ("after", NoReply())],
+                         ids=["refused", "request lost", "reply lost"])
+def test_a_failure_at_any_request_of_a_write_saves_all_or_nothing(rig: Rig, hook: str, failure: Exception) -> None:
+    controller = Hi510(password=PASSWORD)
+    controller.save_time = 0
+    start(rig, controller, writable=SETTINGS, interval="1h", slow_interval="1h", modbus={"timeout": "500ms"})
+    for step in itertools.count():
+        turns = itertools.count()
+
+        def fail_once(_: Request) -> None:
+            if next(turns) == step:
+                raise failure
+
+        old, new = controller.get(SETPOINT, 8), [step / 8 + 1, step / 8 + 2]
+        setattr(controller, hook, fail_once)
+        values = {"ch1_setpoint1_value": new[0], "ch1_setpoint1_hysteresis": new[1]}
+        status = rig.mqtt.command("tank/set", {"values": values})["status"]
+        setattr(controller, hook, lambda _: None)
+
+        wait_until(lambda: controller.mode == VIEW, f"view mode after a failure at request {step}")
+        rig.mqtt.wait_online("tank")
+        is_saved = controller.get(SETPOINT, 2) + controller.get(HYSTERESIS, 2) == sum(map(f32_low_first, new), [])
+        assert is_saved or controller.get(SETPOINT, 8) == old, step
+        assert status in (("ok", "unconfirmed") if is_saved else ("rejected", "failed", "unconfirmed")), step
+        if next(turns) <= step:
+            assert status == "ok" and step > 8
+            break
 
 
 def hang_in_edit_mode(rig: Rig) -> Hi510:

@@ -88,7 +88,7 @@ class HtIndustry(Slave):
     def write(self, table: str, request: Request) -> None:
         address, value = request.address, signed(request.values[0])
         self.forbid(address not in SETTINGS, "a write to a register that takes none")
-        least, greatest = self._limits(address)
+        least, greatest = self.limits(address)
         self.forbid(not least <= value <= greatest, "a value out of range", ILLEGAL_VALUE)
         if address in STEP_FIELDS:
             self._selected_step()[address - STEP_FIELDS.start] = value
@@ -104,8 +104,10 @@ class HtIndustry(Slave):
     def _selected_step(self) -> list[int]:
         return self.steps[self.holding[PROGRAM], self.holding[STEP]]
 
-    def _limits(self, address: int) -> tuple[int, int]:
+    def limits(self, address: int) -> tuple[int, int]:
         least, greatest, _ = SETTINGS[address]
+        if address == 201 and not self.holding[1]:
+            return 0, 1
         if address == LOG_POSITION and not self.holding[8]:
             return 0, 39
         return (signed(self.holding[LEAST_FROM[address]]) if address in LEAST_FROM else least,

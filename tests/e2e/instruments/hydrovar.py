@@ -89,13 +89,17 @@ class Hydrovar(Slave):
 
     def _check(self, address: int, value: int) -> None:
         self.forbid(address not in LIMITS, "a write to a register that takes none")
-        least, greatest = map(self._limit, LIMITS[address])
+        least, greatest = self.limits(address)
         if address == 0xA4 and value == 1:
             value = 5  # Code 1 is "random, about 5 kHz", and the limit is on the frequency.
         self.forbid(not least <= value <= greatest, "a value out of range", ILLEGAL_VALUE)
         self.forbid(address in RESETS_OTHERS and value == self.holding[address], "a needless reset", ILLEGAL_VALUE)
         self.forbid(address in NOT_WHILE_RUNNING and self.holding[STATUS] & MOTOR_RUNNING,
                     "a motor parameter while the motor runs", DEVICE_FAILURE)
+
+    def limits(self, address: int) -> tuple[int, int]:
+        least, greatest = LIMITS[address]
+        return self._limit(least), self._limit(greatest)
 
     def _limit(self, limit: int | str) -> int:
         return self.holding[PARAMETERS[limit]] if isinstance(limit, str) else limit

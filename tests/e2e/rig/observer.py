@@ -1,4 +1,5 @@
 import json
+import socket
 import time
 import uuid
 from collections.abc import Callable
@@ -38,6 +39,7 @@ class Observer:
         self._echoed = ""
         self.client = mqtt.Client()
         self.client.on_connect = lambda client, *_: client.subscribe("#", qos=1)
+        self.client.on_socket_open = lambda *given: given[2].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.client.on_subscribe = self._count_subscription
         self.client.on_message = self._record
         self.client.reconnect_delay_set(0.05, 0.2)
