@@ -7,9 +7,9 @@
 #include <atomic>
 #include <bit>
 #include <chrono>
+#include <iterator>
 #include <limits>
 #include <mutex>
-#include <span>
 #include <utility>
 
 namespace rtu2mqtt::mqtt {
@@ -20,6 +20,7 @@ namespace paho = ::mqtt;
 // Paho's own limit throws even while connected. The Outbox is what bounds the queue.
 constexpr int paho_queue_limit = 1 << 20;
 constexpr int widest_window = 64;
+constexpr std::size_t shortest_batch = 3;
 
 class ActionListener : public paho::iaction_listener {
 public:
@@ -145,19 +146,29 @@ public:
         return {version_ == MQTTVERSION_5, static_cast<std::size_t>(std::max(window - 1, 1))};
     }
 
+    /// Paho wakes its sending thread for every message, and the two threads then fight over its locks. So of a batch
+    /// only the first message is published from here, and the rest by that thread, once it has written the first.
     void send(std::vector<Packet> packets) try {
-        const std::scoped_lock lock{client_mutex_};
-        if (!client_) return;
+        const std::scoped_lock client_lock{client_mutex_};
         std::erase_if(packets, [&](const Packet& packet) { return refuse_if_too_large(packet); });
-        for (auto next = packets.begin(); next != packets.end();) {
-            const auto asking = std::find_if(next, packets.end(), [](const Packet& one) { return one.ticket != 0; });
-            publish_run({next, asking});
-            if (asking == packets.end()) break;
-            ask(*asking);
-            next = asking + 1;
+        if (!client_ || packets.empty()) return;
+        std::unique_lock lock{batch_mutex_};
+        if (has_batch_) {
+            std::ranges::move(packets, std::back_inserter(batch_));
+            lock.unlock();
+            client_->unsubscribe("never-subscribed");  // in case the thread has slept through the first message
+        } else if (packets.size() >= shortest_batch && packets.front().ticket == 0) {
+            has_batch_ = true;
+            std::move(packets.begin() + 1, packets.end(), std::back_inserter(batch_));
+            lock.unlock();
+            socket_.set_corked(true);
+            client_->publish(message_of(packets.front()), nullptr, on_first_written_);
+        } else {
+            lock.unlock();
+            submit(*client_, packets, false);
         }
     } catch (const paho::exception& error) {
-        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
+        abort_after(error);
     }
 
     void abort(const std::string& cause) {
@@ -172,7 +183,7 @@ public:
     }
 
     [[nodiscard]] bool is_accepted() const { return accepted_; }
-    [[nodiscard]] bool may_have_stalled() const { return unfinished_ > 0; }
+    [[nodiscard]] bool may_have_stalled() const { return has_batch_ || unfinished_ > 0; }
 
     [[nodiscard]] std::optional<ConnectFailure> failure() const {
         const std::scoped_lock lock{failure_mutex_};
@@ -201,27 +212,51 @@ private:
                                      packet.retain);
     }
 
-    /// Paho writes each message by itself. Corking a run of them saves most of the kernel's work, and the broker's.
-    void publish_run(std::span<Packet> run) {
-        if (run.empty()) return;
-        const bool is_corked = run.size() > 2;
-        if (is_corked) socket_.set_corked(true);
-        for (auto& packet : run.first(run.size() - 1)) client_->publish(message_of(packet));
-        ++unfinished_;
-        client_->publish(message_of(run.back()), nullptr, is_corked ? on_corked_run_written_ : on_run_written_);
+    void abort_after(const paho::exception& error) {
+        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
     }
 
-    void ask(Packet& packet) {
+    void submit_batch(paho::iasync_client& client) try {
+        for (bool is_corked = true;; is_corked = false) {
+            std::unique_lock lock{batch_mutex_};
+            auto packets = std::exchange(batch_, {});
+            has_batch_ = !packets.empty();
+            if (packets.empty()) return;
+            lock.unlock();
+            submit(client, packets, is_corked);
+        }
+    } catch (const paho::exception& error) {
+        abort_after(error);
+    }
+
+    /// Paho writes each message by itself, so a batch is corked: that saves most of the kernel's work, and the
+    /// broker's. Only a QoS 0 message tells when it has been written, so the cork comes out after the last of those.
+    void submit(paho::iasync_client& client, std::vector<Packet>& packets, bool is_corked) {
+        const auto last = std::ranges::find(packets.rbegin(), packets.rend(), Ticket{0}, &Packet::ticket);
+        if (is_corked && last == packets.rend()) socket_.set_corked(false);
+        for (auto& packet : packets) {
+            if (packet.ticket != 0) {
+                ask(client, packet);
+            } else if (&packet != &*last) {
+                client.publish(message_of(packet));
+            } else {
+                ++unfinished_;
+                client.publish(message_of(packet), nullptr, is_corked ? on_corked_last_written_ : on_last_written_);
+            }
+        }
+    }
+
+    void ask(paho::iasync_client& client, Packet& packet) {
         ++unfinished_;
         auto* context = as_context(packet.ticket);
         if (packet.kind == Packet::Kind::publish) {
-            client_->publish(message_of(packet), context, on_answer_);
+            client.publish(message_of(packet), context, on_answer_);
         } else if (packet.kind == Packet::Kind::unsubscribe) {
-            client_->unsubscribe(packet.topic, context, on_answer_);
+            client.unsubscribe(packet.topic, context, on_answer_);
         } else {
             // At QoS 0 the broker never delivers a command twice. One filter a call, since several crash Paho.
             const bool keeps_flag = packet.kind == Packet::Kind::subscribe_commands;
-            client_->subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
+            client.subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
         }
     }
 
@@ -247,7 +282,7 @@ private:
         }
     }
 
-    void on_run_written(bool was_corked) {
+    void on_last_written(bool was_corked) {
         --unfinished_;
         if (was_corked) socket_.set_corked(false);
     }
@@ -261,13 +296,19 @@ private:
     mutable std::mutex failure_mutex_;
     std::optional<ConnectFailure> failure_;
 
-    /// Runs that are not written yet, and packets that are not answered.
+    std::mutex batch_mutex_;
+    std::vector<Packet> batch_;
+    std::atomic<bool> has_batch_ = false;
+    /// Batches that are not written yet, and packets that are not answered.
     std::atomic<int> unfinished_ = 0;
 
     ActionListener on_connect_{[this](const paho::token& token, bool succeeded) { on_connect(token, succeeded); }};
     ActionListener on_answer_{[this](const paho::token& token, bool succeeded) { on_answer(token, succeeded); }};
-    ActionListener on_run_written_{[this](const paho::token&, bool) { on_run_written(false); }};
-    ActionListener on_corked_run_written_{[this](const paho::token&, bool) { on_run_written(true); }};
+    ActionListener on_last_written_{[this](const paho::token&, bool) { on_last_written(false); }};
+    ActionListener on_corked_last_written_{[this](const paho::token&, bool) { on_last_written(true); }};
+    ActionListener on_first_written_{[this](const paho::token& token, bool succeeded) {
+        if (succeeded) submit_batch(*token.get_client());
+    }};
     paho::token_ptr connect_token_;
     std::mutex client_mutex_;
     std::unique_ptr<paho::async_client> client_;

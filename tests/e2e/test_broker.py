@@ -59,6 +59,12 @@ def test_a_broker_that_is_absent_and_then_restarted_empty_is_found_each_time(rig
     assert_whole(rig, meter)
 
 
+def test_a_name_that_does_not_resolve_is_told_once(rig: Rig) -> None:
+    attach_meter(rig)
+    rig.site["mqtt"]["url"] = f"mqtt://{'x' * 64}.invalid"  # Too long a label for the resolver to ask anyone.
+    assert_told_once(rig.start_bridge(wait=False), "cannot be resolved")
+
+
 def test_a_frozen_broker_is_given_up_and_polling_goes_on(rig: Rig) -> None:
     meter = attach_meter(rig)
     rig.site["mqtt"]["keep_alive"] = "2s"
