@@ -102,6 +102,16 @@ void read_record(const JsonNode& root, const model::DeviceMap* map, model::Comma
     }
 }
 
+void read_json(std::string_view payload, const model::DeviceMap* map, model::Command& command) {
+    const auto tree = parse_json(payload);
+    if (tree.defect) spoil(command, *tree.defect);
+    if (command.record.empty()) {
+        read_batch(tree.root, command);
+    } else {
+        read_record(tree.root, map, command);
+    }
+}
+
 bool is_text_point(const model::DeviceMap* map, std::string_view name) {
     const auto index = map != nullptr ? map->find_point(name) : std::nullopt;
     return index && map->points[*index].kind() == model::Kind::text;
@@ -140,10 +150,7 @@ std::optional<model::Command> parse_command(const Levels& levels, const Incoming
     if (is_point) {
         command.values.push_back({std::string{levels[1]}, command.defect ? "" : std::string{message.payload}});
     } else if (message.payload.size() <= largest_command) {
-        const auto tree = parse_json(message.payload);
-        if (tree.defect) spoil(command, *tree.defect);
-        if (is_batch) read_batch(tree.root, command);
-        if (is_record) read_record(tree.root, map, command);
+        read_json(message.payload, map, command);
     }
     if (command.defect) {
         for (auto& value : command.values) value.payload.clear();

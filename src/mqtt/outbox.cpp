@@ -57,6 +57,8 @@ Ticket Outbox::add_answerable(Packet packet) {
 
 bool Outbox::has_room() const { return bytes_sent_ - bytes_read_ < room_bytes && unanswered_messages_ < window_; }
 
+bool Outbox::has_room_for_result() const { return has_room() && unanswered_messages_ < window_ - window_ / 8; }
+
 bool Outbox::has_spare_room() const {
     return bytes_sent_ - bytes_read_ < spare_room_bytes && unanswered_messages_ < window_ - window_ / 4;
 }

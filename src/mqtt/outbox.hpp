@@ -29,8 +29,10 @@ public:
     void unsubscribe(std::string filter);
     Ticket probe();
 
-    /// For states and results.
+    /// For states and availability.
     [[nodiscard]] bool has_room() const;
+    /// A little less, so that a flood of commands does not hold up the states.
+    [[nodiscard]] bool has_room_for_result() const;
     /// For discovery and telemetry. It is small, so that what is live never has much ahead of it.
     [[nodiscard]] bool has_spare_room() const;
 

@@ -286,8 +286,8 @@ private:
     Client client_;
 };
 
-Service::Service(Settings settings, std::shared_ptr<const model::Plant> plant, Handlers handlers)
-    : worker_{std::make_unique<Worker>(std::move(settings), std::move(plant), std::move(handlers))} {}
+Service::Service(const Settings& settings, const std::shared_ptr<const model::Plant>& plant, Handlers handlers)
+    : worker_{std::make_unique<Worker>(settings, plant, std::move(handlers))} {}
 
 Service::~Service() = default;
 

@@ -29,7 +29,7 @@ public:
     };
 
     /// Starts to connect, and goes on trying for as long as it lives.
-    Service(Settings settings, std::shared_ptr<const model::Plant> plant, Handlers handlers);
+    Service(const Settings& settings, const std::shared_ptr<const model::Plant>& plant, Handlers handlers);
 
     /// Sends what is waiting and then `offline`, taking 600 ms at most.
     ~Service() override;

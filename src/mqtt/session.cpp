@@ -62,9 +62,8 @@ void Session::on_connected(BrokerTerms terms, model::TimePoint now) {
     // Other bridges must be known before their commands come, and the last instance be seen before ours replaces it.
     outbox.subscribe(topics_.of_device("+", "instance"));
     outbox.subscribe(topics_.of_bridge("instance"));
-    JsonObject instance;
-    instance.text("id", instance_id(settings_.instance)).text("version", RTU2MQTT_VERSION);
-    outbox.retain(topics_.of_bridge("instance"), instance.raw("connection", std::to_string(++connections_)).finish());
+    ++connections_;
+    publish_instance();
 
     for (const auto& filter :
          {topics_.of_device("+", "set"), topics_.of_point("+", "+", "set"), topics_.of_point("+", "+", "get")}) {
@@ -105,6 +104,13 @@ std::optional<model::Command> Session::on_message(const Incoming& message, model
     return std::nullopt;
 }
 
+void Session::publish_instance() {
+    JsonObject instance;
+    instance.text("id", instance_id(settings_.instance)).text("version", RTU2MQTT_VERSION);
+    instance.raw("connection", std::to_string(connections_)).raw("has_twin", told_of_twin_ ? "true" : "false");
+    link_->outbox.retain(topics_.of_bridge("instance"), instance.finish());
+}
+
 /// Each connection leaves a retained mark. Someone else's mark that is newer than our start is a twin's.
 void Session::on_instance(const Incoming& message) {
     if (message.payload.empty() || message.payload.find(instance_id(settings_.instance)) != std::string_view::npos) {
@@ -116,6 +122,7 @@ void Session::on_instance(const Incoming& message) {
         "mqtt: another bridge with the same identity (base topic {}) is using this broker; "
         "give each bridge its own base_topic, and its own client_id if one is set",
         topics_.base());
+    publish_instance();  // so that the twin learns of it too
 }
 
 void Session::on_answer(Ticket ticket, const std::optional<std::string>& refusal, model::TimePoint now) {
@@ -151,7 +158,7 @@ std::vector<Packet> Session::take(model::TimePoint now) {
 void Session::send_results(model::TimePoint now) {
     auto& publisher = link_->publisher;
     const auto publish_states = [&](const std::string& device) { return publisher.publish_now(device); };
-    while (!results_.empty() && link_->outbox.has_room()) {
+    while (!results_.empty() && link_->outbox.has_room_for_result()) {
         const auto& target = results_.front().target;
         const auto group = std::ranges::find(plant_->groups, target, &model::GroupSpec::name);
         if (!(group == plant_->groups.end() ? publish_states(target)
@@ -161,8 +168,6 @@ void Session::send_results(model::TimePoint now) {
         auto result = results_.pop();
         if (now - result.made_at > result_lifetime || !is_safe_level(result.target)) continue;
         link_->outbox.send_confirmed(topics_.of_device(result.target, "result"), std::move(result.payload));
-        // Under a flood of commands, the other devices' states still get their turn.
-        publisher.publish_live(now);
     }
 }
 
@@ -187,7 +192,7 @@ model::TimePoint Session::next_deadline() const {
     auto deadline = std::min(link_->outbox.next_probe(), link_->repeat_at.value_or(model::TimePoint::max()));
     if (link_->signing_off) return deadline;
     // Results that waited for the survey can go now.
-    if (!results_.empty() && link_->outbox.has_room() && !link_->publisher.has_live_work()) return {};
+    if (!results_.empty() && link_->outbox.has_room_for_result() && !link_->publisher.has_live_work()) return {};
     return std::min({deadline, link_->publisher.next_deadline(), flush_until_.value_or(deadline)});
 }
 

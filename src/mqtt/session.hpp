@@ -72,6 +72,7 @@ private:
     };
 
     void index_targets();
+    void publish_instance();
     void on_instance(const Incoming& message);
     void send_results(model::TimePoint now);
     void send_background(model::TimePoint now);

@@ -266,12 +266,12 @@ def test_tls_never_falls_back_to_clear_text(rig: Rig) -> None:
 
 
 @pytest.mark.parametrize("second", [{}, {"client_id": "second"}], ids=["same client id", "same base topic"])
-def test_two_bridges_with_the_same_identity_say_so_once(rig: Rig, second: Json) -> None:
+def test_two_bridges_with_the_same_identity_both_say_so_once(rig: Rig, second: Json) -> None:
     rig.add_device("meter", map=rig.add_map(MAP))
     first = rig.start_bridge()
     rig.site["mqtt"] |= second
     bridges = [first, rig.start_bridge()]
-    for bridge in bridges[:1] if second else bridges:
+    for bridge in bridges:
         bridge.wait_for_log("same identity")
         assert len(bridge.log_lines("same identity")) == 1
 

@@ -131,6 +131,16 @@ TEST_F(SessionTest, AFloodOfResultsIsBounded) {
     EXPECT_LT(log.lines_with("results dropped"), 12);
 }
 
+TEST_F(SessionTest, AFloodOfResultsDoesNotHoldUpStates) {
+    start({meter});
+    frozen = true;
+    for (int count = 0; count < 1000; ++count) session->results().push({"nobody", "rejected", now});
+    run();
+    change(*meter, "level", decimal("2"));
+    EXPECT_EQ(unread.back().topic, "base/meter/level/state");
+    EXPECT_GT(session->next_deadline(), now);
+}
+
 TEST_F(SessionTest, ClosingSendsWhatWaitsAndThenOffline) {
     start({meter});
     heard("");
@@ -335,7 +345,7 @@ TEST_F(SessionTest, TelemetryThatWasNotAcknowledgedIsSentAgainInOrder) {
     frozen = false;
     connect();
     EXPECT_THAT(heard("/telemetry"), ElementsAre(R"(base/meter/telemetry {"ts":20,"seq":2,"a":1})",
-                                                R"(base/meter/telemetry {"ts":30,"seq":3})"));
+                                                 R"(base/meter/telemetry {"ts":30,"seq":3})"));
     EXPECT_EQ(statistics->telemetry_waiting, 0U);
 }
 
