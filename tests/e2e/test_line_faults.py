@@ -58,6 +58,12 @@ def overtaken_replies() -> Fault:
     return deliver
 
 
+def sluggish_replies() -> Fault:
+    """A late reply, then slow ones: a master that falls one reply behind does not see two come together."""
+    delays = itertools.cycle([1.3 * TIMEOUT] + [0.4 * TIMEOUT] * 8)
+    return lambda _, reply: [next(delays), reply]
+
+
 def wrong_value_from(unit: int) -> bytes:
     return framed(bytes([unit, 3, 2, 0x27, 0x0F]))
 
@@ -74,6 +80,8 @@ SPOILT: dict[str, Fault] = {
     "of another function": lambda _, reply: [framed(bytes([1, 4, 2, 0x27, 0x0F]))],
 }
 
+OUT_OF_STEP = {"overtaken": overtaken_replies, "late, then slow": sluggish_replies}
+
 USABLE: dict[str, Fault] = {
     "after FF": lambda _, reply: [b"\xff" + reply],
     "after 00": lambda _, reply: [b"\0", 0.005, reply],
@@ -85,12 +93,12 @@ USABLE: dict[str, Fault] = {
 }
 
 
-@pytest.mark.parametrize("kind", [*SPOILT, "overtaken"])
+@pytest.mark.parametrize("kind", [*SPOILT, *OUT_OF_STEP])
 def test_a_spoilt_reply_never_becomes_a_wrong_value(rig: Rig, kind: str) -> None:
     meter = attach_meter(rig, interval="20ms")
     rig.start_bridge()
     wait_right_values(rig)
-    rig.lines["bus"].fault = every_fifth(SPOILT[kind]) if kind in SPOILT else overtaken_replies()
+    rig.lines["bus"].fault = every_fifth(SPOILT[kind]) if kind in SPOILT else OUT_OF_STEP[kind]()
     wait_for_requests(meter, 14)
     rig.lines["bus"].fault = None
     assert_healed_and_never_wrong(rig, meter)
