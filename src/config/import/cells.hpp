@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/point.hpp"
+
+// What the cells of register tables say, in the words that manuals use. Each gives nothing for what it does not know.
+namespace rtu2mqtt::config {
+
+std::optional<model::Table> table_in(std::string_view cell);
+
+/// `registers` settles words such as `signed`; 0 when it is not known.
+std::optional<model::Type> type_in(std::string_view cell, std::int64_t registers);
+
+std::optional<model::ByteOrder> order_in(std::string_view cell);
+std::optional<model::Access> access_in(std::string_view cell);
+
+/// `0=Off; 1=On`, or with colons and commas.
+std::optional<model::Labels> labels_in(std::string_view cell);
+
+/// `0..100`, `-20 to 80`, `0-10`: the two ends as they are written.
+std::optional<std::pair<std::string, std::string>> ends_in(std::string_view cell);
+
+/// The decimal mark that the cell proves; `1.500` proves none.
+std::optional<char> decimal_mark_in(std::string_view cell);
+
+/// Whether it is a number such as `1.500` or `1,500`, which depends on the decimal mark.
+bool needs_decimal_mark(std::string_view cell);
+
+/// `mark` is used only where it is needed.
+std::optional<model::Decimal> number_in(std::string_view cell, char mark);
+
+}  // namespace rtu2mqtt::config

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+
+#include "config/import/draft.hpp"
+#include "config/import/sheet.hpp"
+#include "config/register_number.hpp"
+
+namespace rtu2mqtt::config {
+
+/// How a table numbers its registers: told from the whole column, or asked for.
+class Numbering {
+public:
+    Numbering(const Sheet& sheet, const ImportChoices& choices, MapDraft& draft);
+
+    struct Place {
+        Location location;
+        /// The registers that a cell such as `40001-40002` spans, or 0.
+        std::int64_t span = 0;
+        /// The register number, where that is how the table says it.
+        std::string number{};
+    };
+
+    /// Whether the row has anything like an address.
+    [[nodiscard]] bool is_numbered(const SheetRow& row) const { return written_in(row).has_value(); }
+
+    [[nodiscard]] model::Result<Place> place_of(const SheetRow& row) const;
+
+private:
+    struct Written {
+        std::int64_t value = 0;
+        std::int64_t span = 0;
+        /// Empty when it is hexadecimal.
+        std::string decimal_digits{};
+    };
+
+    void settle_radix();
+    void settle_base();
+    [[nodiscard]] std::optional<Written> written_in(const SheetRow& row) const;
+    [[nodiscard]] std::optional<Written> parse(std::string_view text) const;
+    [[nodiscard]] model::Result<Place> place_by_number(const Written& written, std::optional<model::Table> table) const;
+
+    const Sheet& sheet_;
+    const ImportChoices& choices_;
+    MapDraft& draft_;
+    bool is_hexadecimal_ = false;
+    /// `40001.0` is then a bit, rather than a spreadsheet's way to write a whole number.
+    bool has_fractions_ = false;
+    int base_ = 0;
+};
+
+}  // namespace rtu2mqtt::config

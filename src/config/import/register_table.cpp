@@ -1,0 +1,286 @@
+// A register table's rows as points. A row whose value cannot be told for sure is left out, never guessed.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "config/import/cells.hpp"
+#include "config/import/numbering.hpp"
+#include "config/keys.hpp"
+#include "config/reader.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+using model::Decimal;
+using model::Type;
+
+tl::unexpected<std::string> not_understood(std::string_view what, std::string_view cell) {
+    return model::failure(fmt::format("its {} '{}' is not understood", what, model::printable(cell)));
+}
+
+/// An expression where the quotient has no exact decimal.
+std::string quotient(const Decimal& dividend, const Decimal& divisor) {
+    const auto near = Decimal::approximate(dividend.to_double() / divisor.to_double());
+    return near && *near * divisor == dividend ? near->text() : dividend.text() + '/' + divisor.text();
+}
+
+class TableReader {
+public:
+    TableReader(const Sheet& sheet, const ImportChoices& choices, MapDraft& draft)
+        : sheet_{sheet}, choices_{choices}, draft_{draft}, numbering_{sheet, choices, draft} {
+        settle_decimal_mark();
+        settle_length_unit();
+    }
+
+    void read() {
+        note_unused();
+        for (const SheetRow& row : sheet_.rows) {
+            const std::string_view name = cell(row, Column::name);
+            DraftPoint point{row.line, std::string{name.empty() ? cell(row, Column::description) : name}};
+            if (point.title.empty()) {
+                point.title = numbering_.is_numbered(row)
+                                  ? fmt::format("Register {}", cell(row, Column::address))
+                                  : *std::ranges::max_element(row.cells, {}, &std::string::size);
+            }
+            if (const auto filled = fill(row, point); filled) {
+                draft_.points.push_back(std::move(point));
+            } else {
+                draft_.leave_out(row.line, point.title, filled.error());
+            }
+        }
+    }
+
+private:
+    [[nodiscard]] std::string_view cell(const SheetRow& row, Column column) const { return sheet_.cell(row, column); }
+
+    void settle_decimal_mark() {
+        if (!choices_.decimal_mark.empty()) {
+            mark_ = choices_.decimal_mark == "comma" ? ',' : '.';
+            return;
+        }
+        std::set<char> proved;
+        for (const SheetRow& row : sheet_.rows) {
+            for (const Column column : {Column::scale, Column::gain, Column::offset, Column::min, Column::max}) {
+                const auto mark = decimal_mark_in(cell(row, column));
+                if (mark && number_in(cell(row, column), *mark)) proved.insert(*mark);
+            }
+        }
+        if (proved.size() == 1) mark_ = *proved.begin();
+    }
+
+    /// Lengths are in bytes when the heading says so, or the types of fixed length do.
+    void settle_length_unit() {
+        counts_bytes_ = folded(cell(sheet_.header, Column::length)).find("byte") != std::string::npos;
+        int votes = 0;
+        for (const SheetRow& row : sheet_.rows) {
+            const auto type = type_in(cell(row, Column::type), 0);
+            const auto registers =
+                type && type == type_in(cell(row, Column::type), 2) ? fixed_length(*type) : std::nullopt;
+            const auto length = parse_integer(cell(row, Column::length));
+            if (registers && length) votes += *length == 2 * *registers ? 1 : -1;
+        }
+        counts_bytes_ = counts_bytes_ || votes > 0;
+    }
+
+    void note_unused() {
+        for (const SheetRow& row : sheet_.titles) {
+            draft_.note(row.line, "this line is above the header, and is not carried over");
+        }
+        for (std::size_t place = 0; place < sheet_.header.cells.size(); ++place) {
+            const auto is_filled = [&](const SheetRow& row) {
+                return place < row.cells.size() && !row.cells[place].empty();
+            };
+            if (std::ranges::none_of(sheet_.columns, [&](const auto& used) { return used.second == place; }) &&
+                std::ranges::any_of(sheet_.rows, is_filled)) {
+                draft_.note(sheet_.header.line, fmt::format("the column '{}' is not carried over",
+                                                            model::printable(sheet_.header.cells[place])));
+            }
+        }
+    }
+
+    std::optional<Decimal> number(const SheetRow& row, std::string_view text) {
+        if (!mark_ && needs_decimal_mark(text)) {
+            draft_.ask(row.line, "--decimal-mark point or --decimal-mark comma",
+                       fmt::format("'{}' may have decimals or a thousands mark", model::printable(text)));
+        }
+        return number_in(text, mark_.value_or('.'));
+    }
+
+    model::Result<> fill(const SheetRow& row, DraftPoint& point) {
+        if (row.cells.size() > sheet_.header.cells.size()) {
+            return model::failure("it has more cells than the header; is there a separator within a value?");
+        }
+        const auto place = numbering_.place_of(row);
+        if (!place) return model::failure(place.error());
+        if (place->number.empty()) {
+            point.keys.emplace_back("table", to_text(place->location.table));
+            point.keys.emplace_back("address", std::to_string(place->location.address));
+        } else {
+            point.keys.emplace_back("register", place->number);
+        }
+        const auto type = add_layout(row, *place, point);
+        if (!type) return model::failure(type.error());
+        if (auto scaled = add_scaling(row, *type, point); !scaled) return scaled;
+        add_remarks(row, point);
+        return {};
+    }
+
+    model::Result<Type> add_layout(const SheetRow& row, const Numbering::Place& place, DraftPoint& point) {
+        const std::string_view written = cell(row, Column::type);
+        std::int64_t registers = place.span;
+        if (const std::string_view length = cell(row, Column::length); !length.empty()) {
+            const auto count = number(row, length).value_or(Decimal{}).to_signed().value_or(0);
+            if (count < 1 || count > 65535) return not_understood("length", length);
+            registers = counts_bytes_ ? (count + 1) / 2 : count;
+        }
+        const bool is_bit = holds_bits(place.location.table);
+        if (written.empty() && registers > 1) return model::failure("it spans several addresses, and has no type");
+        const auto type = written.empty() ? (is_bit ? Type::boolean : Type::u16) : type_in(written, registers);
+        if (!type) return not_understood("type", written);
+        if (written.empty() && !is_bit)
+            draft_.note(row.line, fmt::format("'{}' has no type, and is taken as u16", model::printable(point.title)));
+
+        const auto fixed = fixed_length(*type);
+        if (fixed && registers != 0 && registers != *fixed) return model::failure("its length does not fit its type");
+        if (!is_bit) point.keys.emplace_back("type", to_text(*type));
+        if (!fixed && registers != 0) point.keys.emplace_back("length", std::to_string(registers));
+        if (!is_bit) add_order(row, fixed.value_or(1) > 1, point);
+
+        if (const std::string_view bits = cell(row, Column::bit); !bits.empty()) {
+            const auto ends = ends_in(bits);
+            const auto low = number(row, ends ? ends->first : bits);
+            const auto high = number(row, ends ? ends->second : bits);
+            if (!low || !high) return not_understood("bit", bits);
+            point.keys.emplace_back(
+                ends ? "bits" : "bit",
+                ends ? std::min(*low, *high).text() + ".." + std::max(*low, *high).text() : low->text());
+        }
+        return *type;
+    }
+
+    void add_order(const SheetRow& row, bool is_wide, DraftPoint& point) {
+        auto order = order_in(cell(row, Column::order));
+        if (!order && is_wide) order = order_in(choices_.order);
+        if (!order && is_wide) {
+            draft_.ask(row.line, "--order abcd (high word first), cdab (low word first), badc or dcba",
+                       fmt::format("'{}' spans several registers, and their order is not clear",
+                                   model::printable(point.title)));
+        }
+        if (order && (is_wide || order != model::ByteOrder::abcd)) point.keys.emplace_back("order", to_text(*order));
+    }
+
+    /// `0.1`, `x0.1`, `1/10` or `/10`, as a dividend and a divisor.
+    std::optional<std::pair<Decimal, Decimal>> factor(const SheetRow& row, std::string_view text) {
+        for (const std::string_view times : {"x", "X", "*", "×"}) {
+            if (text.starts_with(times)) text = model::trimmed(text.substr(times.size()));
+        }
+        const std::size_t slash = text.find('/');
+        const auto above = slash == 0 ? Decimal{1} : number(row, model::trimmed(text.substr(0, slash)));
+        const auto below =
+            slash == std::string_view::npos ? Decimal{1} : number(row, model::trimmed(text.substr(slash + 1)));
+        if (!above || !below || *above == Decimal{} || *below == Decimal{}) return std::nullopt;
+        return std::pair{*above, *below};
+    }
+
+    model::Result<std::string> scale_of(const SheetRow& row, Type type) {
+        std::set<std::string> scales;
+        for (const Column column : {Column::scale, Column::divisor, Column::gain}) {
+            const std::string_view text = cell(row, column);
+            if (text.empty()) continue;
+            auto parts = factor(row, text);
+            if (!parts) return not_understood("scale", text);
+            if (column == Column::gain && choices_.gain.empty() && parts->first != parts->second) {
+                draft_.ask(row.line, "--gain multiplies or --gain divides", "manuals use 'gain' in both directions");
+            }
+            const bool divides = column == Column::divisor || (column == Column::gain && choices_.gain == "divides");
+            if (divides) std::swap(parts->first, parts->second);
+            scales.insert(quotient(parts->first, parts->second));
+        }
+        if (scales.size() > 1) return model::failure("its columns give different scales");
+        if (!scales.empty()) return *scales.begin();
+
+        const std::string_view decimals = cell(row, Column::decimals);
+        if (decimals.empty() || type == Type::f32 || type == Type::f64) return "1";
+        const auto count = number(row, decimals).value_or(Decimal{-1}).to_signed().value_or(-1);
+        if (count < 0 || count > 18) return not_understood("number of decimals", decimals);
+        return Decimal::scaled(1, -static_cast<int>(count)).text();
+    }
+
+    model::Result<> add_scaling(const SheetRow& row, Type type, DraftPoint& point) {
+        const auto scale = scale_of(row, type);
+        if (!scale) return model::failure(scale.error());
+        if (*scale != "1") point.keys.emplace_back("scale", *scale);
+        if (const std::string_view text = cell(row, Column::offset); !text.empty()) {
+            const auto offset = number(row, text);
+            if (!offset) return not_understood("offset", text);
+            if (*offset != Decimal{}) point.keys.emplace_back("offset", offset->text());
+        }
+        if (const std::string_view unit = cell(row, Column::unit); !unit.empty()) {
+            // `0.1 V` is a scale too, and whether the scale column repeats it cannot be told.
+            const bool hides_scale = unit.find_first_of("0123456789") == 0 && !unit.starts_with("1/");
+            if (hides_scale) return not_understood("unit", unit);
+            point.keys.emplace_back("unit", yaml_text(unit));
+        }
+        return {};
+    }
+
+    /// What does not change the value: where it is not understood, the point is kept without it, and read-only.
+    void add_remarks(const SheetRow& row, DraftPoint& point) {
+        bool is_whole = true;
+        const auto lacks = [&](std::string_view what, std::string_view text) {
+            is_whole = false;
+            draft_.note(row.line, fmt::format("'{}' is read-only: {}", model::printable(point.title),
+                                              not_understood(what, text).value()));
+        };
+        const std::string_view range = cell(row, Column::range);
+        const auto ends = ends_in(range).value_or(std::pair{std::string{range}, std::string{}});
+        for (const auto& [key, column, end] :
+             {std::tuple{"min", Column::min, ends.first}, {"max", Column::max, ends.second}}) {
+            const std::string_view text = cell(row, column).empty() ? end : cell(row, column);
+            if (text.empty()) continue;
+            const auto limit = number(row, text);
+            if (limit && (range.empty() || !ends.second.empty())) {
+                point.keys.emplace_back(key, limit->text());
+            } else {
+                lacks(key, text);
+            }
+        }
+        if (const auto labels = labels_in(cell(row, Column::labels))) {
+            std::vector<std::string> entries;
+            for (const model::Label& label : *labels)
+                entries.push_back(fmt::format("{}: {}", label.code, yaml_text(label.text)));
+            point.keys.emplace_back("enum", fmt::format("{{{}}}", fmt::join(entries, ", ")));
+        } else if (!cell(row, Column::labels).empty()) {
+            lacks("list of values", cell(row, Column::labels));
+        }
+        const auto access = access_in(cell(row, Column::access));
+        if (!access && !cell(row, Column::access).empty()) lacks("access", cell(row, Column::access));
+        if (access && access != model::Access::read && is_whole) {
+            point.keys.emplace_back("access", word_for(*access, choices::access));
+        }
+        const std::string_view description = cell(row, Column::description);
+        if (!description.empty() && description != point.title)
+            point.keys.emplace_back("description", yaml_text(description));
+    }
+
+    const Sheet& sheet_;
+    const ImportChoices& choices_;
+    MapDraft& draft_;
+    Numbering numbering_;
+    std::optional<char> mark_;
+    bool counts_bytes_ = false;
+};
+
+}  // namespace
+
+Loaded<MapDraft> draft_from_table(std::string_view text, const std::string& file, const ImportChoices& choices) {
+    return read_sheet(text, file).map([&](const Sheet& sheet) {
+        MapDraft draft{.file = file};
+        TableReader{sheet, choices, draft}.read();
+        return draft;
+    });
+}
+
+}  // namespace rtu2mqtt::config
