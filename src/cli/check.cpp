@@ -8,6 +8,8 @@
 #include "cli/load.hpp"
 #include "cli/site_json.hpp"
 #include "cli/table.hpp"
+#include "config/keys.hpp"
+#include "device/forecast.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
@@ -25,23 +27,85 @@ void print_devices(const config::LineSpec& line) {
     table.print(std::cout, "  ");
 }
 
+std::string rounded_time(model::Duration time) {
+    return model::to_text(std::chrono::ceil<std::chrono::milliseconds>(time));
+}
+
+/// "holding 0-9, 20, input 4-5", in lines that fit beside the other columns.
+std::vector<std::string> reads_in_lines(const std::vector<modbus::Request>& requests) {
+    constexpr std::size_t width = 56;
+    constexpr auto table_of_function = config::words("", "coil ", "discrete ", "holding ", "input ");
+    std::vector<std::string> lines(1);
+    std::optional<modbus::Function> previous;
+    for (const modbus::Request& request : requests) {
+        if (!is_read(request.function)) continue;
+        if (previous) lines.back() += ", ";
+        if (lines.back().size() > width) lines.emplace_back();
+        if (previous != request.function) lines.back() += config::word_for(request.function, table_of_function);
+        lines.back() += std::to_string(request.address);
+        if (request.count > 1) lines.back() += fmt::format("-{}", request.address + request.count - 1);
+        previous = request.function;
+    }
+    return lines;
+}
+
+void print_plan(const device::LineForecast& forecast) {
+    Table table{{"DEVICE", "EVERY", "POINTS", "TAKES", "READS"}};
+    for (const device::PollForecast& poll : forecast.polls) {
+        const std::vector<std::string> lines = reads_in_lines(poll.requests);
+        table.add({poll.device, model::to_text(poll.interval), std::to_string(poll.points), rounded_time(poll.time),
+                   lines.front()});
+        for (std::size_t place = 1; place < lines.size(); ++place) table.add({"", "", "", "", lines[place]});
+    }
+    table.print(std::cout, "  ");
+}
+
+void print_line(const config::LineSpec& line, const device::LineForecast& forecast) {
+    std::cout << fmt::format("Line {}: {}\n\n", line.name, model::printable(describe(line.link), 400));
+    if (line.devices.empty()) {
+        std::cout << "  No devices.\n\n";
+        return;
+    }
+    print_devices(line);
+    std::cout << '\n';
+    print_plan(forecast);
+    const bool runs_flat_out =
+        std::ranges::count(forecast.polls, model::Duration{}, &device::PollForecast::interval) != 0;
+    std::cout << fmt::format("\n  Expected load: {:.0f}%{}\n\n", 100 * forecast.demand,
+                             runs_flat_out ? ", and the rest for what is polled at 0ms" : "");
+}
+
+std::vector<std::string> overloads(const config::LineSpec& line, const device::LineForecast& forecast) {
+    constexpr const char* remedy = "lengthen intervals, raise the baud rate, or add a line";
+    std::vector<std::string> messages;
+    for (const device::PollForecast& poll : forecast.polls) {
+        if (poll.interval == model::Duration{} || poll.time <= poll.interval) continue;
+        messages.push_back(fmt::format("the interval {} of {} cannot be met, since one poll takes {}; {}",
+                                       model::to_text(poll.interval), poll.device, rounded_time(poll.time), remedy));
+    }
+    if (messages.empty() && forecast.demand > 1) {
+        messages.push_back(fmt::format("the intervals on line {} cannot be met, since they need {:.0f}% of it; {}",
+                                       line.name, 100 * forecast.demand, remedy));
+    }
+    return messages;
+}
+
 }  // namespace
 
 ExitStatus check_site(const CheckOptions& options) {
     const auto site = load_site_or_report(options.config);
     if (!site) return ExitStatus::bad_configuration;
-    if (options.json) {
-        std::cout << site_to_json(*site) << '\n';
-    } else {
-        for (const config::LineSpec& line : site->lines) {
-            std::cout << fmt::format("Line {}: {}\n\n", line.name, model::printable(describe(line.link), 400));
-            print_devices(line);
-            std::cout << '\n';
+
+    config::Problems warnings = site->warnings;
+    for (const config::LineSpec& line : site->lines) {
+        const device::LineForecast forecast = device::forecast(line.link, line.devices);
+        for (std::string& message : overloads(line, forecast)) {
+            warnings.push_back({options.config, line.defined_on, std::move(message)});
         }
-        std::cout << options.config << " is valid.\n";
+        if (!options.json) print_line(line, forecast);
     }
-    std::cout.flush();
-    print_warnings(site->warnings);
+    std::cout << (options.json ? site_to_json(*site) : options.config + " is valid.") << '\n' << std::flush;
+    print_warnings(warnings);
     return ExitStatus::done;
 }
 

@@ -102,6 +102,7 @@ private:
         std::ignore = name.name();
         const auto link = read_link(Setting{written.node(), "line " + written.label(), report_}, folder_);
         LineSpec line{.name = name.node().text(), .link = link.value_or(modbus::LinkSettings{})};
+        line.defined_on = name.node().position().line;
         mix_into(line.digest, line.link.port + canonical(written.node()));
         if (link) {
             const auto [other, fresh] = line_of_end_.emplace(end_of(*link), line.name);

@@ -21,6 +21,8 @@ struct LineSpec {
     std::vector<model::DeviceSpec> devices{};
     /// Equal between two loads when nothing about the line, its devices or their maps has changed.
     std::size_t digest = 0;
+    /// Its line in the site file.
+    int defined_on = 0;
 };
 
 /// A site file and its maps, checked in full.
