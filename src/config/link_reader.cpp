@@ -39,7 +39,7 @@ void read_network_end(const Section& line, const Setting& address, modbus::LinkS
 }
 
 void read_end(const Section& line, const std::filesystem::path& folder, modbus::LinkSettings& link) {
-    const Setting address = line["host"] ? line["host"] : line.required("port");
+    const Setting address = line["host"] ? line["host"] : line.required("port", "host");
     const auto text = address.text();
     if (line["host"] && line["port"]) {
         line["port"].reject("give either port or host; the TCP port goes in the host, as HOST:PORT");

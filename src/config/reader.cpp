@@ -26,7 +26,9 @@ std::optional<std::string> broken_value(const Entry& entry, const Entry* previou
         return fmt::format("'{}' needs a colon and a space before its value",
                            model::printable(entry.key.text().substr(0, colon)));
     }
-    if (previous == nullptr || previous->value.position().line != entry.key.position().line) return std::nullopt;
+    if (previous == nullptr || !previous->value.is_scalar() ||
+        previous->value.position().line != entry.key.position().line)
+        return std::nullopt;
     return fmt::format("a comma cuts the value of {} short; write decimals with a point, and put text in quotes",
                        previous->key.quoted());
 }
@@ -253,14 +255,18 @@ Setting Section::operator[](std::string_view key) const {
     return {value != nullptr ? std::optional{*value} : std::nullopt, std::string{key}, whole_.report()};
 }
 
-Setting Section::required(std::string_view key) const {
+Setting Section::required(std::string_view key, std::string_view alternative) const {
     Setting setting = (*this)[key];
     if (setting || !whole_) return setting;
     const Node& node = whole_.node();
-    if (node.is_scalar() || node.is_list() || std::ranges::find(misspelt_, key) != misspelt_.end()) {
+    const auto was_meant = [&](const std::string& meant) { return meant == key || meant == alternative; };
+    if (node.is_scalar() || node.is_list() || std::ranges::any_of(misspelt_, was_meant)) {
         whole_.report().add_consequence();
     } else {
-        whole_.report().add(node, fmt::format("{} has no '{}'; add it", whole_.label(), key), key);
+        whole_.report().add(node,
+                            fmt::format("{} has no '{}'; add it{}", whole_.label(), key,
+                                        alternative.empty() ? "" : fmt::format(", or '{}'", alternative)),
+                            key);
     }
     return setting;
 }

@@ -124,7 +124,8 @@ public:
     [[nodiscard]] Setting operator[](std::string_view key) const;
 
     /// Reports the key as missing, unless a mistake that was already reported explains that.
-    [[nodiscard]] Setting required(std::string_view key) const;
+    /// `alternative` is a key that would have done as well.
+    [[nodiscard]] Setting required(std::string_view key, std::string_view alternative = {}) const;
 
     [[nodiscard]] const Setting& whole() const { return whole_; }
 

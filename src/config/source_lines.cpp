@@ -99,8 +99,9 @@ std::pair<int, std::string> SourceLines::explain(int line, const std::string& pa
         if (indentation_of(text).find('\t') != std::string_view::npos) {
             return {earlier, "this line is indented with a tab; indent with spaces"};
         }
-        if (text.substr(indentation_of(text).size()).starts_with("\u00A0")) {
-            return {earlier, "this line is indented with no-break spaces; indent with plain spaces"};
+        if (text.substr(indentation_of(text).size()).starts_with("\u00A0") ||
+            text.find(":\u00A0") != std::string_view::npos) {
+            return {earlier, "this line has a no-break space, as text from a web page may; type a plain space"};
         }
         if (has_runaway_quote(earlier)) return {earlier, std::string{unclosed_quote}};
     }

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdint>
 #include <fstream>
+#include <optional>
 #include <system_error>
 
 #include "model/text.hpp"
@@ -56,18 +57,22 @@ Loaded<std::string> converted(std::string bytes, const char* encoding, const std
 /// Windows-1252 is taken only for what looks like Western text: in it, few accented letters stand side by side.
 Loaded<std::string> from_code_page(std::string_view bytes, const std::string& file) {
     constexpr std::size_t longest_western_run = 3;
+    bool has_utf8 = false;
+    std::optional<std::size_t> first_other;
     for (std::size_t start = 0, end = 0; start < bytes.size(); start = end + 1) {
         for (end = start; end < bytes.size() && is_high(bytes[end]);) ++end;
         const std::string_view run = bytes.substr(start, end - start);
-        if (run.empty()) continue;
         if (model::is_utf8(run)) {
-            return refusal(
-                {file, line_at(bytes, start),
-                 "this line is UTF-8 but others are not; retype their special characters and save as UTF-8"});
-        }
-        if (run.size() > longest_western_run) {
+            has_utf8 = has_utf8 || !run.empty();
+        } else if (run.size() > longest_western_run) {
             return refusal({file, line_at(bytes, start), "the encoding cannot be told; save the file as UTF-8"});
+        } else if (!first_other) {
+            first_other = start;
         }
+    }
+    if (has_utf8) {
+        return refusal({file, line_at(bytes, first_other.value_or(0)),
+                        "this line is not UTF-8, though the rest is; type its special characters again"});
     }
     return converted(std::string{bytes}, "WINDOWS-1252", file);
 }

@@ -25,7 +25,7 @@ std::optional<Location> read_location(const PointKeys& keys) {
         return number.reject_value(
             "is not a register number such as 00001, 10001, 30001, 40001 or 400001; or give table and address");
     }
-    const auto address = keys.required("address").integer<std::uint16_t>(0, 65535);
+    const auto address = keys.required("address", "register").integer<std::uint16_t>(0, 65535);
     if (!keys["address"]) return std::nullopt;
     const auto table = keys.required("table").choice<model::Table>(choices::table);
     if (!table || !address) return std::nullopt;

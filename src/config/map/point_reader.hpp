@@ -14,7 +14,9 @@ public:
     [[nodiscard]] PointKeys in_case(const Node& point_case) const;
 
     [[nodiscard]] Setting operator[](std::string_view key) const { return section_[key]; }
-    [[nodiscard]] Setting required(std::string_view key) const { return section_.required(key); }
+    [[nodiscard]] Setting required(std::string_view key, std::string_view alternative = {}) const {
+        return section_.required(key, alternative);
+    }
     [[nodiscard]] bool owns(std::string_view key) const { return draft_.own.find(key) != nullptr; }
 
     /// Absent unless it `applies`. `whom` completes "only for ...".

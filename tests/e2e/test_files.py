@@ -1,0 +1,69 @@
+"""The commands that work on files alone: check, maps and import."""
+
+import json
+from pathlib import Path
+
+from rig import Rig
+
+METER = "name: Meter\npoints: {level: {register: 30001, type: f32}}"
+
+
+def site_with(folder: Path, devices: str, baud: int = 9600) -> Path:
+    (folder / "meter.yaml").write_text(METER)
+    site = folder / "plant.yml"
+    site.write_text(f"map_dirs: [.]\nlines:\n  bus: {{port: absent, baud: {baud}}}\ndevices:\n{devices}\n")
+    return site
+
+
+def test_check_shows_the_reads_and_the_load_without_a_port(rig: Rig, tmp_path: Path) -> None:
+    result = rig.run("check", "--config", site_with(tmp_path, "  a: {line: bus, address: 1, map: meter}"))
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "input 0-1" in result.stdout
+    # 8 + 9 characters and two pauses of 3.5 take 25 ms at 9600 baud, and the device is given 5 ms.
+    assert "Expected load: 3%" in result.stdout
+
+
+def test_check_warns_of_an_interval_that_cannot_be_met(rig: Rig, tmp_path: Path) -> None:
+    site = site_with(tmp_path, "  a: {line: bus, address: 1, map: meter, interval: 100ms}", baud=1200)
+    result = rig.run("check", "--config", site)
+    assert result.returncode == 0
+    assert f"{site}:3: warning: the interval 100ms of a cannot be met" in result.stderr
+
+
+def test_check_warns_of_a_line_that_is_asked_for_too_much(rig: Rig, tmp_path: Path) -> None:
+    devices = "\n".join(f"  d{n}: {{line: bus, address: {n}, map: meter, interval: 100ms}}" for n in range(1, 6))
+    assert "intervals on line bus cannot be met" in rig.run("check", "--config", site_with(tmp_path, devices)).stderr
+
+
+def test_check_lists_every_mistake_and_ends_with_78(rig: Rig, tmp_path: Path) -> None:
+    site = site_with(tmp_path, "  a: {line: buss, address: 1, map: meter}\n  b: {line: bus, address: 2, map: metre}")
+    result = rig.run("check", "--config", site, "--json")
+    assert (result.returncode, result.stdout) == (78, "")
+    assert [line.split(": ")[0] for line in result.stderr.splitlines()] == [f"{site}:5", f"{site}:6"]
+
+
+def test_the_resolved_site_masks_secrets(rig: Rig, tmp_path: Path) -> None:
+    site = site_with(tmp_path, "  a: {line: bus, address: 1, map: hanna-hi510, options: {password: ${PIN}}}\n"
+                               "mqtt: {username: bridge, password: hunter2}")
+    result = rig.run("check", "--config", site, "--json", env={"PIN": "48213"})
+    assert json.loads(result.stdout)["mqtt"]["password"] == "***"
+    assert "hunter2" not in result.stdout and "48213" not in result.stdout
+
+
+def test_maps_finds_a_sites_own_maps_while_the_site_is_unfinished(rig: Rig, tmp_path: Path) -> None:
+    listed = json.loads(rig.run("maps", "--config", site_with(tmp_path, "  a: {}"), "--json").stdout)
+    assert {"meter", "icon-c400"} <= {each["id"] for each in listed}
+    assert "did you mean 'icon-c400'?" in rig.run("maps", "icon-c40").stderr
+
+
+def test_import_asks_for_what_is_ambiguous_and_never_replaces_a_file(rig: Rig, tmp_path: Path) -> None:
+    table, output = tmp_path / "table.txt", tmp_path / "new.yaml"
+    table.write_text("Name\tAddress\tType\tUnit\r\nFlow\t40001\tfloat\tm³/h\r\n", encoding="utf-16")
+    asked = rig.run("import", table, "--output", output)
+    assert asked.returncode == 2 and "--order" in asked.stderr and not output.exists()
+
+    assert rig.run("import", table, "--order", "cdab", "--output", output).returncode == 0
+    assert rig.run("import", table, "--order", "abcd", "--output", output).returncode == 1
+    (point,) = json.loads(rig.run("maps", output, "--json").stdout)["points"]
+    assert (point["address"], point["order"], point["cases"][0]["unit"]) == (0, "cdab", "m³/h")
+    assert json.loads(rig.run("import", table, "--order", "cdab", "--json").stdout)["map"] == output.read_text()
