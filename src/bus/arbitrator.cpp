@@ -15,8 +15,6 @@ struct Arbitrator::Running {
 
     void run() {
         prctl(PR_SET_NAME, line->name().c_str());
-        // The kernel's default slack would add 50 µs to every pause.
-        prctl(PR_SET_TIMERSLACK, 1000UL);
         line->run();
         has_ended = true;
     }

@@ -2,7 +2,7 @@
 
 #include "mqtt/outage_log.hpp"
 #include "mqtt/pacer.hpp"
-#include "unit/mqtt/captured_log.hpp"
+#include "support/captured_log.hpp"
 #include "unit/mqtt/session_rig.hpp"
 
 namespace rtu2mqtt::mqtt::test {
@@ -39,7 +39,7 @@ protected:
     }
 
     std::shared_ptr<model::DeviceState> meter = make_device("meter");
-    CapturedLog log;
+    rtu2mqtt::test::CapturedLog log;
 };
 
 TEST_F(SessionTest, OnConnectingNoOldStateCanLookLive) {
@@ -350,7 +350,7 @@ TEST_F(SessionTest, TelemetryThatWasNotAcknowledgedIsSentAgainInOrder) {
 }
 
 TEST(OutageLogTest, EachCauseIsToldOnceAndSoIsAConnectionThatKeepsDropping) {
-    const CapturedLog log;
+    const rtu2mqtt::test::CapturedLog log;
     OutageLog outages{"broker"};
     for (const char* cause : {"refused", "login", "refused", "login"}) outages.on_failure(cause);
     EXPECT_EQ(log.lines_with("cannot connect"), 2);

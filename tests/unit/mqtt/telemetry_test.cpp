@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "mqtt/telemetry_keeper.hpp"
-#include "unit/mqtt/captured_log.hpp"
+#include "support/captured_log.hpp"
 #include "unit/mqtt/example_device.hpp"
 
 namespace rtu2mqtt::mqtt::test {
@@ -155,7 +155,7 @@ protected:
     std::shared_ptr<model::BrokerStatistics> statistics;
     std::shared_ptr<TelemetryQueue> queue;
     std::optional<TelemetryKeeper> keeper;
-    CapturedLog log;
+    rtu2mqtt::test::CapturedLog log;
 };
 
 TEST_F(BufferTest, WithoutAFileTheNewestAreKeptInBoundedMemory) {

@@ -7,7 +7,7 @@
 #include <sstream>
 #include <string>
 
-namespace rtu2mqtt::mqtt::test {
+namespace rtu2mqtt::test {
 
 /// Takes the log's place for as long as it lives.
 class CapturedLog {
@@ -32,4 +32,4 @@ private:
     std::ostringstream text_;
 };
 
-}  // namespace rtu2mqtt::mqtt::test
+}  // namespace rtu2mqtt::test
