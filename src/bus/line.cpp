@@ -25,6 +25,15 @@ constexpr Duration prompt_stop_for_polls = 200ms;
 constexpr Duration prompt_stop = 1s;
 constexpr Duration gentle_stop = 2min;
 
+bool contradicts(const Outcome& outcome, const Outcome& earlier) {
+    if (outcome) return !earlier || *outcome != *earlier;
+    const modbus::Error& error = outcome.error();
+    const bool is_reply =
+        error.fault == Fault::exception || error.fault == Fault::corrupt || error.fault == Fault::malformed;
+    return is_reply &&
+           (earlier || earlier.error().fault != error.fault || earlier.error().exception_code != error.exception_code);
+}
+
 }  // namespace
 
 Line::Line(std::shared_ptr<model::LineState> state, std::unique_ptr<modbus::Link> link, WireCosts wire)
@@ -147,6 +156,7 @@ void Line::open_link() {
     open_at_ = now() + reopen_interval;
     state_->statistics.open = opened.has_value();
     has_listened_ = false;
+    awaiting_silence_since_.reset();
     const bool had_failed = std::exchange(opening_failed_, !opened);
     if (!opened) {
         note_link_problem(opened.error());
@@ -212,13 +222,7 @@ void Line::take_turn(const Scheduler::Turn& turn) {
         [&] { return receive(sent + wire_.frames(request) + station.timeout(), is_routine); });
     const TimePoint answered = now();
 
-    if (const Duration look = station.second_look(request, outcome, answered); look > Duration{}) {
-        if (const Outcome second = receive(answered + look, is_routine);
-            second || second.error().fault != Fault::timeout) {
-            station.note_double();
-            outcome = modbus::fail(Fault::ambiguous, "two replies came to one request");
-        }
-    }
+    const bool asks_again = cross_examine(turn, request, outcome, is_routine);
 
     const bool is_link_problem = !link_->is_open() || (!outcome && outcome.error().fault == Fault::echo);
     if (is_link_problem && !outcome) note_link_problem(outcome.error());
@@ -227,7 +231,30 @@ void Line::take_turn(const Scheduler::Turn& turn) {
     outcome = station.judge(request, std::move(outcome), sent, answered);
     scheduler_.account(turn, sent - wire_.pause, now(), outcome || outcome.error().fault == Fault::exception);
     meter_.add_busy_time(now() - sent + wire_.pause);
-    if (turn.ticket != nullptr) complete(*turn.ticket, std::move(outcome));
+    if (turn.ticket == nullptr) return;
+    if (asks_again) {
+        turn.ticket->unconfirmed = std::move(outcome);
+    } else {
+        complete(*turn.ticket, std::move(outcome));
+    }
+}
+
+// Turns an answer that may be a doubled or a late reply into an error. True when only asking again can tell.
+bool Line::cross_examine(const Scheduler::Turn& turn, const modbus::Request& request, Outcome& outcome,
+                         bool is_routine) {
+    Station& station = *turn.station;
+    const bool is_confirmation = turn.ticket != nullptr && turn.ticket->unconfirmed;
+    if (is_confirmation && contradicts(outcome, *turn.ticket->unconfirmed)) {
+        outcome = modbus::fail(Fault::ambiguous, "the reply before it may have come twice");
+    }
+
+    const Doubt doubt = station.doubt_about(request, outcome, is_confirmation || turn.ticket == nullptr, now());
+    if (doubt == Doubt::none) return false;
+    const Outcome second = receive(now() + station.listening_time(request), is_routine);
+    if (!second && second.error().fault == Fault::timeout) return doubt == Doubt::ask_again;
+    station.note_double();
+    outcome = modbus::fail(Fault::ambiguous, "two replies came to one request");
+    return false;
 }
 
 Outcome Line::receive(TimePoint deadline, bool is_routine) {

@@ -44,6 +44,7 @@ public:
 
     [[nodiscard]] const std::string& name() const { return state_->name; }
     [[nodiscard]] TimePoint now() const { return link_->now(); }
+    [[nodiscard]] bool is_down() const { return opening_failed_; }
     [[nodiscard]] const WireCosts& wire() const { return wire_; }
     Agenda& agenda() { return agenda_; }
     Timetable& timetable() { return scheduler_.timetable(); }
@@ -71,7 +72,7 @@ public:
         Ticket ticket_;
     };
 
-    /// Sends the request once, when its turn comes. Nothing here ever repeats one.
+    /// Sends the request when its turn comes. A write is never repeated.
     [[nodiscard]] Exchange ask(Station& station, const modbus::Request& request, const Claim& claim);
 
     Task<> sleep_for(Duration time);
@@ -103,6 +104,8 @@ private:
     void idle(TimePoint until);
     bool wait_for_silence(const Scheduler::Turn& turn, TimePoint limit);
     void take_turn(const Scheduler::Turn& turn);
+    bool cross_examine(const Scheduler::Turn& turn, const modbus::Request& request, modbus::Outcome& outcome,
+                       bool is_routine);
     modbus::Outcome receive(TimePoint deadline, bool is_routine);
     void complete(Ticket& ticket, modbus::Outcome outcome);
 

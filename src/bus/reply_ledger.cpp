@@ -44,6 +44,7 @@ bool replies_look_alike(const Request& one, const Request& other) {
 void ReplyLedger::note_missing(const Request& request, TimePoint until) {
     if (debts_.size() == most_debts) debts_.erase(debts_.begin());
     debts_.push_back({request, until});
+    last_answer_to_.erase(digest_of(request));
 }
 
 void ReplyLedger::note_damaged(const Request& request, TimePoint now, TimePoint until) {
@@ -86,25 +87,29 @@ const Request& ReplyLedger::choose_probe(std::span<const Request> probes, TimePo
     return *best;
 }
 
-bool ReplyLedger::deserves_second_look(const Request& request, const modbus::Outcome& answer, TimePoint now) {
+Doubt ReplyLedger::doubt_about(const Request& request, const modbus::Outcome& answer, bool is_confirmation,
+                               TimePoint now) {
     if (answer && !modbus::is_read(request.function)) {
         previous_ = {};
-        return false;
+        return Doubt::none;
     }
 
     const Exchange exchange{digest_of(request), digest_of(request, answer)};
-    if (last_answer_to_.size() > most_answers_kept) last_answer_to_.clear();
-    const bool is_news = std::exchange(last_answer_to_[exchange.question], exchange.answer) != exchange.answer;
     const Exchange before = std::exchange(previous_, exchange);
-
-    // Neighbouring blocks of zeros repeat each other on every poll; they must not cost a wait each time.
     const bool repeats = exchange.answer == before.answer && exchange.question != before.question;
-    if (repeats && (is_news || has_doubled_)) return true;
+    if (last_answer_to_.size() > most_answers_kept) last_answer_to_.clear();
+    std::uint64_t& last_answer = last_answer_to_[exchange.question];
 
-    return std::ranges::any_of(debts_, [&](const Debt& debt) {
+    // Neighbouring blocks of zeros repeat each other on every poll; that must not cost anything once it is known.
+    const bool is_news = last_answer != exchange.answer;
+    if (repeats && is_news && !is_confirmation && modbus::is_read(request.function)) return Doubt::ask_again;
+    last_answer = exchange.answer;
+
+    const bool follows_fault = std::ranges::any_of(debts_, [&](const Debt& debt) {
         return debt.until > now && debt.request.function == request.function &&
                (!answer || replies_look_alike(debt.request, request));
     });
+    return follows_fault || (repeats && (is_news || has_doubled_)) ? Doubt::listen : Doubt::none;
 }
 
 std::optional<std::size_t> ReplyLedger::rival(const Request& request, bool is_exception, TimePoint now) const {

@@ -15,6 +15,12 @@ namespace rtu2mqtt::bus {
 /// Whether a reply to one request would pass for a reply to the other.
 bool replies_look_alike(const modbus::Request& one, const modbus::Request& other);
 
+enum class Doubt : std::uint8_t {
+    none,
+    listen,     // for a second answer: something on the way, a gateway say, may not have kept the order
+    ask_again,  // after listening: it may be the answer before, sent twice
+};
+
 /// Keeps account of the replies that one device still owes.
 ///
 /// A reply to a read does not say what it answers, so a late one passes for the answer to any read of its length.
@@ -37,9 +43,9 @@ public:
     /// The probe whose answer would prove the most. Equals take turns.
     const modbus::Request& choose_probe(std::span<const modbus::Request> probes, model::TimePoint now);
 
-    /// Whether to listen for a second answer before believing this one: when it repeats the answer before, and
-    /// soon after a fault, in case something on the way (a gateway, say) does not keep the order.
-    bool deserves_second_look(const modbus::Request& request, const modbus::Outcome& answer, model::TimePoint now);
+    /// How far to believe an answer. `is_confirmation` when the request is not to be asked once more.
+    Doubt doubt_about(const modbus::Request& request, const modbus::Outcome& answer, bool is_confirmation,
+                      model::TimePoint now);
 
     /// A second answer did come.
     void note_double() { has_doubled_ = true; }

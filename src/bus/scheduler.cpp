@@ -18,7 +18,6 @@ constexpr Duration shortest_probe_gap = std::chrono::seconds{1};
 constexpr Duration longest_probe_gap = std::chrono::seconds{7};
 
 // A line has room for probes when they fit in beside the polls, and cost no poll more than this part of its rounds.
-constexpr double fullest_line_with_room = 0.9;
 constexpr double greatest_loss_to_probes = 0.2;
 
 // Rounds this frequent are over soon, and would show it if a flat-out poll went in between.
@@ -89,7 +88,7 @@ Scheduler::Turn Scheduler::first_command(Priority priority, TimePoint now, TimeP
 Scheduler::Turn Scheduler::next_routine(TimePoint now, TimePoint& ask_again) {
     Ticket* poll = next_poll(now, ask_again);
     // A probe stalls the line, so it starts when nothing else is waiting, unless something always is.
-    if (poll == nullptr || poll->claim.rhythm->is_flat_out() || timetable_.demand() > fullest_line_with_room) {
+    if (poll == nullptr || poll->claim.rhythm->is_flat_out() || timetable_.is_full()) {
         if (Station* offline = next_offline_probe(now, ask_again)) return {offline};
     }
     if (poll != nullptr && poll->station->needs_probe()) return {poll->station};
@@ -127,7 +126,7 @@ bool Scheduler::should_give_way(const Ticket& ticket, TimePoint now) {
     const Rhythm* faster = timetable_.delayed_by(rhythm, now, now + cost);
     if (faster == nullptr) return false;
 
-    const bool is_overdue = !rhythm.is_flat_out() && now + cost > timetable_.deadline(rhythm);
+    const bool is_overdue = rhythm.is_flat_out() ? timetable_.demand() > 1 : now + cost > timetable_.deadline(rhythm);
     const bool never_fits = cost - cost / 8 > timetable_.slot(rhythm);
     if (is_overdue || never_fits) return false;
 
@@ -159,8 +158,7 @@ bool Scheduler::has_room_for_probes() const {
         share += station->timeout() / cycle;
         loss += timetable_.loss_from(station->timeout()) / cycle;
     }
-    return !timetable_.has_flat_out() && timetable_.demand() + share <= fullest_line_with_room &&
-           loss <= greatest_loss_to_probes;
+    return !timetable_.has_flat_out() && !timetable_.is_full(share) && loss <= greatest_loss_to_probes;
 }
 
 }  // namespace rtu2mqtt::bus

@@ -34,6 +34,8 @@ struct Ticket {
     Claim claim{};
     std::coroutine_handle<> task{};
     modbus::Outcome outcome{};
+    /// An answer that is believed only if it is given again.
+    std::optional<modbus::Outcome> unconfirmed{};
 };
 
 /// Decides who gets the wire next. It does no I/O and reads no clock.

@@ -36,8 +36,11 @@ Station::Station(Setup setup, const WireCosts& wire, model::DeviceStatistics& st
 
 TimePoint Station::in_step_at() const { return needs_probe() ? never : ledger_.settled_at(); }
 
-Duration Station::second_look(const Request& request, const Outcome& outcome, TimePoint now) {
-    if (!is_answer(outcome) || !ledger_.deserves_second_look(request, outcome, now)) return {};
+Doubt Station::doubt_about(const Request& request, const Outcome& outcome, bool is_confirmation, TimePoint now) {
+    return is_answer(outcome) ? ledger_.doubt_about(request, outcome, is_confirmation, now) : Doubt::none;
+}
+
+Duration Station::listening_time(const Request& request) const {
     return wire_.frames(request) + std::min<Duration>(2 * turnaround_ + adapter_latency, timeout());
 }
 

@@ -72,8 +72,11 @@ public:
 
     // For the line.
 
-    /// How long to listen for a second answer; 0 when there is no cause.
-    Duration second_look(const modbus::Request& request, const modbus::Outcome& outcome, TimePoint now);
+    Doubt doubt_about(const modbus::Request& request, const modbus::Outcome& outcome, bool is_confirmation,
+                      TimePoint now);
+
+    /// How long after one answer a second can be expected.
+    [[nodiscard]] Duration listening_time(const modbus::Request& request) const;
 
     /// Takes note of an exchange, and turns an answer that may be another request's into an error.
     modbus::Outcome judge(const modbus::Request& request, modbus::Outcome outcome, TimePoint sent, TimePoint now);

@@ -52,7 +52,7 @@ bool Timetable::finish_round(Rhythm& rhythm, TimePoint now) {
 
 TimePoint Timetable::deadline(const Rhythm& rhythm) const {
     const Duration period = stretched(rhythm.period);
-    if (!rhythm.is_new) return rhythm.due + period;
+    if (!rhythm.is_new || !is_full()) return rhythm.due + period;
     return rhythm.due + std::min(period, first_round_grace + rhythm.spent * first_round_divisor * new_rhythms_);
 }
 

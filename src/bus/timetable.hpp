@@ -37,6 +37,7 @@ public:
 
     /// The share of the wire that the periods ask for. Flat-out rounds ask for the share that they are promised.
     [[nodiscard]] double demand() const { return demand_; }
+    [[nodiscard]] bool is_full(double more_demand = 0) const { return demand_ + more_demand > 0.9; }
 
     /// The end of its period. A first round is hurried, or a full line would leave settings unknown for minutes.
     [[nodiscard]] TimePoint deadline(const Rhythm& rhythm) const;

@@ -243,7 +243,8 @@ void Device::go_offline(const std::string& reason) {
     // While it is away, one probe fails this way and the next that way; only a refusal is news then.
     if (last_logged_.empty() || (reason != last_logged_ && !instrument_.station.is_offline())) {
         last_logged_ = reason;
-        spdlog::warn("device {} is offline: {}", instrument_.spec.name, reason);
+        spdlog::warn("device {} is offline: {}", instrument_.spec.name,
+                     instrument_.line.is_down() ? "its line is down" : reason);
     }
     orders_.reject_all("the device is offline: " + reason, true);
     instrument_.readings.publish_error(reason);

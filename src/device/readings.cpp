@@ -136,6 +136,7 @@ void Readings::publish_poll() {
 }
 
 void Readings::publish_availability(bool online) {
+    has_told_availability_ = true;
     // Whatever has not been read by now is said to be unknown, or its state from an earlier run would look live.
     for (PointIndex point = 0; point < slots_.size(); ++point) mark_changed(point);
     state_->update([&](model::DeviceSnapshot& snapshot) {
@@ -182,7 +183,8 @@ void Readings::update_format(PointIndex point, model::Format format) {
     }
     if (current && *current == format) return;
     current = std::make_shared<const model::Format>(std::move(format));
-    mark_changed(point);
+    // At the start, a point that is about to be read need not be said to be unknown first.
+    if (slots_[point].has_words || has_told_availability_) mark_changed(point);
 }
 
 void Readings::update_formats_around(PointIndex changed) {

@@ -84,6 +84,7 @@ private:
     Points outdated_;
     std::map<PointIndex, model::Decimal> published_numbers_;
     model::Identity identity_;
+    bool has_told_availability_ = false;
 };
 
 }  // namespace rtu2mqtt::device

@@ -19,7 +19,7 @@ TEST(Dependencies, AValueComesInOneRequestWithItsScaleWhereItCan) {
         return Mishap{};
     };
     Bench bench;
-    Subject& meter = bench.add(slave, map_of(scaled_by(1, ", poll: slow")));
+    Subject& meter = bench.add(slave, map_of(scaled_by(1, ", internal: true")));
     bench.run_for(10s);
     EXPECT_THAT(meter.history["value"], ElementsAre("230 V"));
 }

@@ -219,8 +219,8 @@ TEST_F(Writes, AFloodOfActionsIsBoundedAndEachHasAResult) {
     for (int count = 0; count < 500; ++count) results.push_back(&bench.submit(device, "start", "1"));
     bench.run_for(20s);
     EXPECT_EQ(std::ranges::count(results, Status::ok, [](const Pending* result) { return result->value().status; }),
-              64);
-    EXPECT_EQ(bench.writes().size(), 64U);
+              1 + 64);
+    EXPECT_EQ(bench.writes().size(), 1U + 64U);
 }
 
 TEST_F(Writes, NoCommandOutlivesTheConnectionOrTheBridge) {
@@ -277,15 +277,16 @@ TEST_F(Writes, ARecordWhoseSelectorMovedIsNeitherReportedNorWritten) {
 TEST_F(Writes, APausedDeviceIsLeftAloneAndResumesByItself) {
     Subject& device = start();
     EXPECT_EQ(bench.set(device, {{"polling", "OFF"}}).status, Status::ok);
+    const TimePoint resumes = bench.now() + 10min;
     EXPECT_EQ(device.value("speed"), "None");
     EXPECT_THAT(bench.set(device, {{"speed", "1"}}).reason, HasSubstr("paused"));
     EXPECT_EQ(bench.set(device, {{"run", "OFF"}}).status, Status::ok);
     EXPECT_EQ(device.value("run"), "None");
 
     const TimePoint paused = bench.now();
-    bench.run_for(599s);
+    bench.run_for(resumes - 1s - paused);
     EXPECT_THAT(bench.frames_of(1, paused), IsEmpty());
-    bench.run_for(2s);
+    bench.run_for(3s);
     EXPECT_THAT(device.history["polling"], ElementsAre("ON", "OFF", "ON"));
     EXPECT_EQ(device.value("preset"), "0");
 }
