@@ -1,7 +1,3 @@
-# Whatever the installer's umask, the service's own user must get in.
-set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
-  OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-
 install(TARGETS rtu2mqtt)
 # The program looks for its maps in ../share/rtu2mqtt, seen from its own folder.
 install(DIRECTORY devicemaps schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/rtu2mqtt OPTIONAL)

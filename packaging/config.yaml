@@ -1,7 +1,7 @@
 # The site file of rtu2mqtt. No upgrade overwrites it. As installed it opens no port.
 # The installation's share/doc/rtu2mqtt has every key in docs/site-file.md, and whole sites in config/.
 #
-# After an edit:  rtu2mqtt check && sudo systemctl reload-or-restart rtu2mqtt
+# After an edit:  sudo rtu2mqtt check && sudo systemctl reload-or-restart rtu2mqtt
 
 mqtt:
   url: mqtt://127.0.0.1:1883
