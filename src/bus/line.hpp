@@ -81,6 +81,9 @@ public:
     /// Has the line's thread run `job` soon, even during a frame. False when too many are waiting or it has ended.
     bool post(std::function<void()> job, bool vital = false);
 
+    /// Before it runs, for a user who would rather hear of a failure than wait for the port.
+    tl::expected<void, modbus::Error> open_now() { return link_->open(); }
+
     /// Runs until it has been stopped and its tenants have wound up.
     void run();
 

@@ -7,8 +7,11 @@
 #include "cli/import.hpp"
 #include "cli/load.hpp"
 #include "cli/maps.hpp"
+#include "cli/read.hpp"
 #include "cli/run.hpp"
+#include "cli/scan.hpp"
 #include "cli/simulate.hpp"
+#include "cli/write.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {
@@ -54,6 +57,130 @@ void add_maps(CLI::App& app, ExitStatus& status) {
   rtu2mqtt maps my-meter --config config.yaml
   rtu2mqtt maps ./my-meter.yaml --json)");
     command->callback([options, &status] { status = show_maps(*options); });
+}
+
+/// Gives `--port`. The baud rate and the parity are left to the caller, since a scan takes lists of them.
+CLI::Option* add_port_options(CLI::App& command, PortOptions& line) {
+    CLI::Option* port =
+        command.add_option("-p,--port", line.port, "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT")
+            ->type_name("PORT");
+    command.add_option("--stop-bits", line.stop_bits, "1 (default) or 2")->type_name("N")->needs(port);
+    command.add_option("--data-bits", line.data_bits, "8 (default), or 7 for ASCII")->type_name("N")->needs(port);
+    command.add_option("--protocol", line.protocol, "rtu (default) or ascii")->type_name("NAME")->needs(port);
+    command.add_option("--direction", line.direction, "Who switches the RS485 driver, as in a site file")
+        ->type_name("NAME")
+        ->needs(port);
+    command.add_flag("--echo", line.echo, "The adapter hears its own bytes")->needs(port);
+    command.add_option("--silence", line.silence, "The least pause between frames")->type_name("DURATION");
+    command.add_flag("--trace", line.trace, "Show every frame on standard error; secrets are masked");
+    return port;
+}
+
+void add_target_options(CLI::App& command, TargetOptions& target) {
+    auto* site =
+        command.add_option("-c,--config", target.config, "The site file that has the device")->type_name("FILE");
+    CLI::Option* port = add_port_options(command, target.line)->excludes(site);
+    command.add_option("-b,--baud", target.line.baud, "9600 by default")->type_name("N")->needs(port);
+    command.add_option("--parity", target.line.parity, "none (default), even or odd")->type_name("NAME")->needs(port);
+    command.add_option("-a,--address", target.address, "The device's address")->type_name("N")->needs(port);
+    auto* map = command.add_option("-m,--map", target.map, "Its map: a name, or the path of a file")
+                    ->type_name("NAME")
+                    ->needs(port);
+    command.add_option("--option", target.map_options, "An option of that map; may be repeated")
+        ->type_name("NAME=VALUE")
+        ->allow_extra_args(false)
+        ->needs(map);
+    command.add_option("--timeout", target.line.timeout, "How long a reply may take; the map's by default")
+        ->type_name("DURATION");
+}
+
+void add_scan(CLI::App& app, ExitStatus& status) {
+    auto options = std::make_shared<ScanOptions>();
+    CLI::App* command = app.add_subcommand("scan", "Find the devices on a line, and suggest a site file");
+    add_port_options(*command, options->line)->required();
+    command->add_option("-b,--baud", options->bauds, "Rates to try, or all; 9600 by default")
+        ->type_name("LIST")
+        ->delimiter(',');
+    command->add_option("--parity", options->parities, "Any of none (default), even, odd; or all")
+        ->type_name("LIST")
+        ->delimiter(',');
+    command->add_option("-a,--addresses", options->addresses, "Addresses and ranges; 1-247 by default")
+        ->type_name("LIST")
+        ->delimiter(',');
+    command->add_option("--timeout", options->line.timeout, "How long a reply may take; 200ms by default")
+        ->type_name("DURATION");
+    command->add_flag("--thorough", options->thorough, "Try more requests, for devices that ignore those they dislike");
+    command->add_option("--map-dir", options->map_dirs, "Recognise the maps in this folder too")->type_name("FOLDER");
+    command->add_flag("--json", options->json, "Print JSON");
+    command->footer(R"(It only reads. The exit status is 1 when it finds nothing, or does not reach its end.
+
+Examples:
+  rtu2mqtt scan --port /dev/ttyUSB0
+  rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1-10 --baud all --parity none,even
+  rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1 --baud 19200 --timeout 10s)");
+    command->callback([options, &status] { status = scan_line(*options); });
+}
+
+void add_read(CLI::App& app, ExitStatus& status) {
+    auto options = std::make_shared<ReadOptions>();
+    CLI::App* command = app.add_subcommand("read", "Show a device's points, raw registers or records");
+    command->add_option("what", options->target.words,
+                        "The site's DEVICE, unless --port is given; then points or patterns, or a record's index");
+    add_target_options(*command, options->target);
+    auto* raw =
+        command->add_option("--raw", options->raw, "Registers in every type and order: input:0..7 or 30001..30008")
+            ->type_name("RANGE");
+    auto* record =
+        command->add_option("--record", options->record, "A record's entries: all, or those of SELECTOR=LOW..HIGH")
+            ->type_name("NAME")
+            ->excludes(raw);
+    auto* watch =
+        command->add_flag("-w,--watch", options->watch, "Read again and again, until Ctrl-C")->excludes(record);
+    command->add_option("--interval", options->interval, "How often; the device's interval by default")
+        ->type_name("DURATION")
+        ->needs(watch);
+    auto* csv =
+        command->add_flag("--csv", options->csv, "Print CSV that is safe to open in a spreadsheet")->excludes(raw);
+    command->add_flag("--json", options->json, "Print JSON, one line for each reading")->excludes(csv);
+    command->footer(R"(It writes only what reading needs: a login, or a record's selectors.
+The exit status is 1 when something could not be read.
+
+Examples:
+  rtu2mqtt read --config config.yaml boiler
+  rtu2mqtt read --config config.yaml boiler 'alarm_*' temperature --watch
+  rtu2mqtt read --config config.yaml boiler --record data_log position=0..99 --csv > log.csv
+  rtu2mqtt read --port /dev/ttyUSB0 --parity even --address 1 --map ./my-meter.yaml --trace
+  rtu2mqtt read --port /dev/ttyUSB0 --address 1 --raw input:0..7)");
+    command->callback([options, &status] { status = read_device(*options); });
+}
+
+void add_write(CLI::App& app, ExitStatus& status) {
+    auto options = std::make_shared<WriteOptions>();
+    CLI::App* command = app.add_subcommand("write", "Write points through the daemon's guards, or assign an address");
+    command->add_option("what", options->target.words,
+                        "The site's DEVICE, unless --port is given; then each POINT=VALUE");
+    add_target_options(*command, options->target);
+    auto* record = command->add_option("--record", options->record, "The values are this record's index and fields")
+                       ->type_name("NAME");
+    command
+        ->add_option("--assign-address", options->assign_address,
+                     "Give the only unit on the line this address, by broadcast")
+        ->type_name("N")
+        ->excludes(record)
+        ->excludes("--address");
+    command->add_flag("-n,--dry-run", options->dry_run, "Pass the guards and print the frames, but do not send them");
+    command->add_flag("--yes", options->yes, "Confirm a dangerous point or a broadcast without being asked");
+    command->add_flag("--json", options->json, "Print JSON");
+    command->footer(
+        R"(The values pass the guards together or not at all. With a site file, its `writable` and limits hold.
+The exit status is 1 when the result is rejected, failed, or (but for a broadcast) unconfirmed.
+
+Examples:
+  rtu2mqtt write --config config.yaml boiler setpoint=65 mode=auto --dry-run
+  rtu2mqtt write --config config.yaml boiler --record program_step program=1 step=2 duration=30
+  rtu2mqtt write --port /dev/ttyUSB0 --address 1 --map ./my-meter.yaml setpoint=21.5
+  rtu2mqtt write --port /dev/ttyUSB0 --map ./my-meter.yaml --assign-address 7)");
+    command->callback([options, &status] { status = write_device(*options); });
 }
 
 void add_simulate(CLI::App& app, ExitStatus& status) {
@@ -147,6 +274,9 @@ ExitStatus run_command_line(int argc, char** argv) {
     add_check(app, status);
     add_maps(app, status);
     add_import(app, status);
+    add_scan(app, status);
+    add_read(app, status);
+    add_write(app, status);
     add_simulate(app, status);
 
     try {

@@ -1,5 +1,6 @@
 #include "modbus/framer.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace rtu2mqtt::modbus {
@@ -8,6 +9,7 @@ void Framer::expect(const Request& request, std::uint16_t transaction) {
     discard({});
     request_ = request;
     transaction_ = transaction;
+    overheard_ = {};
     heard_ = Heard::nothing;
     corrupt_ = false;
 }
@@ -30,6 +32,8 @@ std::string Framer::why_no_reply() const {
 std::optional<Outcome> Framer::judge(ByteView frame, ByteView message) {
     auto verdict = check_reply(request_, message);
     if (!verdict) {
+        auto& units = overheard_.units;
+        if (!message.empty() && std::ranges::count(units, message[0]) == 0) units.push_back(message[0]);
         pass_over(frame, Heard::other_frame, verdict.error());
         return std::nullopt;
     }
@@ -46,6 +50,7 @@ void Framer::pass_over(ByteView bytes, Heard kind, std::string_view what) {
 }
 
 void Framer::note(Heard kind, std::string_view what) {
+    overheard_.garbage |= kind != Heard::other_frame;
     if (kind <= heard_) return;
     heard_ = kind;
     heard_text_ = what;

@@ -48,6 +48,7 @@ public:
 
     /// "no reply; heard a reply from unit 7"
     [[nodiscard]] std::string why_no_reply() const;
+    [[nodiscard]] const Overheard& overheard() const { return overheard_; }
 
     [[nodiscard]] const Request& request() const { return request_; }
 
@@ -75,6 +76,7 @@ private:
     Bytes buffer_;
     Heard heard_ = Heard::nothing;
     std::string heard_text_;
+    Overheard overheard_;
     bool corrupt_ = false;
     Observer observer_;
 };

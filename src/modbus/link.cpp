@@ -160,7 +160,8 @@ private:
         }
         std::string reason = framer_->why_no_reply();
         if (trace_) trace_.heard(now(), {}, reason, false);
-        return fail(Fault::timeout, std::move(reason));
+        return tl::make_unexpected(
+            Error{.fault = Fault::timeout, .reason = std::move(reason), .overheard = framer_->overheard()});
     }
 
     Outcome conclude(Outcome outcome) {

@@ -88,12 +88,22 @@ enum class Obstacle : std::uint8_t {
     woken,        // `wake` ended the attempt, and nothing is known to be wrong
 };
 
+/// What came instead of a reply.
+struct Overheard {
+    /// The units that intact frames named, each once.
+    std::vector<std::uint8_t> units{};
+    /// Bytes that are no intact frame.
+    bool garbage = false;
+};
+
 struct Error {
     Fault fault = Fault::timeout;
     /// The cause in a user's words: "exception 02 (illegal data address)".
     std::string reason{};
     std::uint8_t exception_code = 0;
     Obstacle obstacle = Obstacle::none;
+    /// For a timeout.
+    Overheard overheard{};
 };
 
 using Outcome = tl::expected<Reply, Error>;

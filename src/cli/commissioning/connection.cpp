@@ -1,0 +1,73 @@
+#include "cli/commissioning/connection.hpp"
+
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+#include <sys/signalfd.h>
+
+#include <array>
+#include <csignal>
+
+#include "modbus/descriptor.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::cli::commissioning {
+namespace {
+
+/// A command tells of trouble in its own output, so the log is only for the trace.
+void log_only_for_trace(bool trace) {
+    auto logger = std::make_shared<spdlog::logger>("", std::make_shared<spdlog::sinks::stderr_sink_mt>());
+    logger->set_pattern("%v");
+    logger->set_level(trace ? spdlog::level::info : spdlog::level::off);
+    spdlog::set_default_logger(std::move(logger));
+}
+
+/// From here on no signal ends the process, which may have a device to release. Nor does a pipe that has closed.
+modbus::Descriptor catch_interruptions() {
+    std::ignore = std::signal(SIGPIPE, SIG_IGN);
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int number : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&signals, number);
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    return modbus::Descriptor{signalfd(-1, &signals, SFD_CLOEXEC)};
+}
+
+}  // namespace
+
+Connection::Connection(const modbus::LinkSettings& link, Duration silence, bool trace) : arbitrator_{trace} {
+    log_only_for_trace(trace);
+    const auto state = std::make_shared<model::LineState>();
+    state->name = "bus";
+    state->description = modbus::describe(link);
+    line_ = arbitrator_.prepare(state, link, silence);
+}
+
+Checked<> Connection::open() {
+    constexpr std::size_t longest_reason = 1000;
+    const auto opened = line_->open_now();
+    if (opened) return {};
+    const bool is_held = opened.error().obstacle == modbus::Obstacle::port_in_use;
+    return failed(model::printable(opened.error().reason, longest_reason) +
+                  (is_held ? ", or leave it running and read and write over MQTT" : ""));
+}
+
+Checked<> Connection::run(std::unique_ptr<Job> job) {
+    const modbus::Descriptor interruptions = catch_interruptions();
+    const modbus::Waker ended;
+    Result<> result;
+    job->begin([&](Result<> outcome) {
+        result = std::move(outcome);
+        ended.wake();
+    });
+    line_->admit(std::move(job));
+    arbitrator_.start(std::move(line_));
+
+    std::array watched{pollfd{interruptions.get(), POLLIN, 0}, pollfd{ended.descriptor(), POLLIN, 0}};
+    while (poll(watched.data(), watched.size(), -1) <= 0) continue;
+    was_interrupted_ = watched[0].revents != 0;
+    arbitrator_.stop_all(bus::Stop::promptly);
+    arbitrator_.join();
+    if (!result) return failed(result.error());
+    return {};
+}
+
+}  // namespace rtu2mqtt::cli::commissioning

@@ -1,0 +1,88 @@
+#include "cli/commissioning/write_report.hpp"
+
+#include <ostream>
+
+#include "bridge/audit.hpp"
+#include "cli/commissioning/output.hpp"
+#include "cli/table.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::cli::commissioning {
+namespace {
+
+constexpr std::size_t longest_sentence = 1000;
+
+std::string unit_for(const WriteReport& report, const model::ValueOutcome& value) {
+    const auto unit = report.units.find(value.name);
+    return unit == report.units.end() ? "" : unit->second;
+}
+
+void print_values(std::ostream& out, const WriteReport& report) {
+    const auto shown = [](const model::Value& value) { return model::is_known(value) ? model::to_text(value) : ""; };
+    Table table{{"POINT", "BEFORE", "WANTED", "NOW", "UNIT"}};
+    for (const model::ValueOutcome& value : report.result.values) {
+        table.add({value.name, shown(value.before), shown(value.wanted), report.is_dry_run ? "" : shown(value.after),
+                   unit_for(report, value)});
+    }
+    table.print(out);
+    out << '\n';
+}
+
+void print_frames(std::ostream& out, const char* heading, const std::vector<std::string>& frames) {
+    if (frames.empty()) return;
+    out << heading << '\n';
+    for (const std::string& frame : frames) out << "  " << frame << '\n';
+}
+
+void print_dry_run(std::ostream& out, const WriteReport& report) {
+    const model::CommandResult& result = report.result;
+    if (result.status == model::Status::unchanged) {
+        out << "Dry run: unchanged. The device has these values already.\n";
+    } else if (result.status != model::Status::ok) {
+        out << "Dry run: " << to_text(result.status) << " (" << model::printable(result.reason, longest_sentence)
+            << ")\n";
+    }
+    print_frames(out, "Dry run: every guard is passed. These frames would be sent:", result.frames);
+    print_frames(out,
+                 "Reading this device needs a login. For that alone, these writes were sent:", report.access_frames);
+}
+
+}  // namespace
+
+void print_write_report(std::ostream& out, const WriteReport& report) {
+    print_values(out, report);
+    if (report.is_dry_run) {
+        print_dry_run(out, report);
+    } else {
+        out << bridge::audit_line(report.result) << '\n';
+    }
+    for (const std::string& note : report.notes) out << model::printable(note, longest_sentence) << '\n';
+}
+
+std::string to_json(const WriteReport& report) {
+    using model::json_string;
+    const auto json_of = [](bool flag) { return flag ? "true" : "false"; };
+    const model::CommandResult& result = report.result;
+
+    JsonMembers values;
+    for (const model::ValueOutcome& value : result.values) {
+        JsonMembers members{{"before", model::to_json(value.before)},
+                            {"wanted", model::to_json(value.wanted)},
+                            {"now", model::to_json(value.after)},
+                            {"written", json_of(value.written)}};
+        if (const std::string unit = unit_for(report, value); !unit.empty())
+            members.emplace_back("unit", json_string(unit));
+        values.emplace_back(value.name, json_object(members));
+    }
+    JsonMembers members{{"status", json_string(to_text(result.status))}, {"reason", json_string(result.reason)},
+                        {"device", json_string(result.target)},          {"values", json_object(values)},
+                        {"dry_run", json_of(report.is_dry_run)},         {"notes", json_strings(report.notes)}};
+    if (!result.record.empty()) members.emplace_back("record", json_string(result.record));
+    if (report.is_dry_run) {
+        members.emplace_back("frames", json_strings(result.frames));
+        members.emplace_back("access_frames", json_strings(report.access_frames));
+    }
+    return json_object(members);
+}
+
+}  // namespace rtu2mqtt::cli::commissioning

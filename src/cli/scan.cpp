@@ -1,0 +1,147 @@
+#include "cli/scan.hpp"
+
+#include <algorithm>
+#include <iostream>
+
+#include "cli/commissioning/arguments.hpp"
+#include "cli/commissioning/connection.hpp"
+#include "cli/commissioning/scan_report.hpp"
+#include "cli/commissioning/sweep.hpp"
+#include "cli/commissioning/target.hpp"
+#include "cli/load.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::cli {
+namespace commissioning {
+namespace {
+
+namespace fs = std::filesystem;
+using Texts = std::vector<std::string>;
+using Links = std::vector<modbus::LinkSettings>;
+using Maps = std::vector<config::MapSummary>;
+
+constexpr Duration usual_scan_timeout = std::chrono::milliseconds{200};
+
+/// A broken map is no reason not to look for devices.
+Maps load_maps(std::vector<fs::path> folders) {
+    std::ranges::copy(config::installed_map_dirs(), std::back_inserter(folders));
+    const config::MapLibrary library{std::move(folders)};
+    Maps maps;
+    for (const std::string& name : library.names()) {
+        auto map = library.describe(name);
+        if (map) {
+            maps.push_back(std::move(*map));
+        } else {
+            print_warnings(map.error());
+        }
+    }
+    return maps;
+}
+
+/// The most common first, then whatever else a map's instrument offers.
+Texts all_bauds(const Maps& maps) {
+    Texts bauds{"9600", "19200", "38400", "115200", "57600", "4800", "2400", "1200"};
+    for (const config::MapSummary& map : maps) {
+        for (const int baud : map.preview->supports.bauds) bauds.push_back(std::to_string(baud));
+    }
+    return bauds;
+}
+
+Texts choices_of(const Texts& given, const Texts& all) {
+    if (given.empty()) return {""};
+    return std::ranges::count(given, "all") > 0 ? all : given;
+}
+
+Checked<Links> links_to_try(const ScanOptions& options, const Maps& maps) {
+    Links links;
+    PortOptions line = options.line;
+    const Texts parities = choices_of(options.parities, {"none", "even", "odd"});
+    for (const std::string& baud : choices_of(options.bauds, all_bauds(maps))) {
+        for (const std::string& parity : parities) {
+            line.baud = baud;
+            line.parity = parity;
+            const auto link = link_of(line);
+            if (!link) return tl::make_unexpected(link.error());
+            if (std::ranges::count(links, *link) == 0) links.push_back(*link);
+        }
+    }
+    if (links.size() > 1 && !links.front().is_serial()) {
+        return wrong_usage("a converter's baud rate and parity are set in the converter, so they cannot be swept");
+    }
+    return links;
+}
+
+Checked<SweepPlan> plan_sweep(const ScanOptions& options, const Maps& maps) {
+    const auto timeout =
+        parse_duration_flag("--timeout", options.line.timeout, usual_scan_timeout, std::chrono::milliseconds{1});
+    if (!timeout) return tl::make_unexpected(timeout.error());
+    return parse_addresses(options.addresses).map([&](const std::vector<std::uint8_t>& addresses) {
+        return SweepPlan{addresses, *timeout, knocks_for(maps, options.thorough), maps};
+    });
+}
+
+// It costs next to nothing: a timeout is silence too.
+Duration longest_silence(const Maps& maps) {
+    Duration longest{};
+    for (const config::MapSummary& map : maps) longest = std::max(longest, map.preview->modbus.silence);
+    return longest;
+}
+
+/// Fails only when the port could not be opened at all.
+Checked<> sweep_all(const Links& links, const SweepPlan& plan, Duration silence, bool trace, ScanReport& report) {
+    Progress progress{links.size() * plan.addresses.size(), !trace};
+    bool has_opened = false;
+    for (const modbus::LinkSettings& link : links) {
+        Findings& findings = report.sweeps.emplace_back(Findings{link});
+        Connection connection{link, silence, trace};
+        if (const Checked<> opened = connection.open(); !opened) {
+            // An adapter may lack just this baud rate.
+            findings.obstacle = opened.error().message;
+            progress.advance(plan.addresses.size());
+            continue;
+        }
+        has_opened = true;
+        report.is_complete =
+            connection.run(make_sweep(connection.line(), plan, progress, findings)) && !connection.was_interrupted();
+        if (!report.is_complete) break;
+    }
+    if (!has_opened) return failed(report.sweeps.front().obstacle);
+    report.is_complete &= std::ranges::all_of(report.sweeps, [](const Findings& one) { return one.obstacle.empty(); });
+    return {};
+}
+
+Checked<> scan_and_report(const ScanOptions& options) {
+    ScanReport report;
+    for (const std::string& folder : options.map_dirs) {
+        std::error_code error;
+        if (!fs::is_directory(folder, error))
+            return wrong_usage("--map-dir: " + model::printable(folder) + " is not a folder");
+        report.map_dirs.push_back(fs::absolute(folder, error).lexically_normal());
+    }
+    const Maps maps = load_maps(report.map_dirs);
+    const auto links = links_to_try(options, maps);
+    if (!links) return tl::make_unexpected(links.error());
+    const auto plan = plan_sweep(options, maps);
+    if (!plan) return tl::make_unexpected(plan.error());
+    const auto silence = parse_duration_flag("--silence", options.line.silence, longest_silence(maps));
+    if (!silence) return tl::make_unexpected(silence.error());
+
+    report.maps = maps;
+    report.timeout = plan->timeout;
+    if (auto swept = sweep_all(*links, *plan, *silence, options.line.trace, report); !swept) return swept;
+    if (options.json) {
+        std::cout << to_json(report) << '\n';
+    } else {
+        print_scan_report(std::cout, report);
+    }
+    return report.is_complete && report.device_count() > 0 ? Checked<>{} : failed("");
+}
+
+}  // namespace
+}  // namespace commissioning
+
+ExitStatus scan_line(const ScanOptions& options) {
+    return commissioning::conclude(commissioning::scan_and_report(options));
+}
+
+}  // namespace rtu2mqtt::cli
