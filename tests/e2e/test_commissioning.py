@@ -93,13 +93,21 @@ def test_a_scan_names_every_instrument_and_its_site_file_passes_check(rig: Rig) 
     assert any("--timeout 10s" in note and H2scan.map in note for note in report["notes"])
 
 
+def test_the_trace_of_a_scan_hides_what_may_be_a_password(rig: Rig) -> None:
+    rig.attach("dosing", Hi510()).set(40001, 0x1A2B, 0x3C4D)
+    finished = scan(rig, "1", "--trace")
+    assert any(b"\x1A\x2B\x3C\x4D" in each.reply for each in rig.lines["bus"].transcript)
+    assert "read 2 holding registers at 0" in finished.stderr
+    assert "1A 2B" not in finished.stderr and "3C 4D" not in finished.stderr
+
+
 def test_a_scan_lists_all_maps_that_fit_and_chooses_none(rig: Rig) -> None:
     rig.attach("meter", Slave(holding={0: 0, 1: 0, 7: 42}))
     for name, model in ("twin_a", 42), ("twin_b", 42), ("other", 43):
         rig.add_map(f"fingerprint: {{when: model == {model}}}\npoints: {{model: {{register: 40008}}}}", name)
     finished = scan(rig, "1", "--map-dir", "maps")
     assert finished.returncode == 0 and "twin_a or twin_b" in finished.stdout
-    assert checked(rig, finished.stdout[finished.stdout.index("# A site file"):])["devices"] == {}
+    assert checked(rig, finished.stdout[finished.stdout.index("# A site file"):])["devices"] is None
 
 
 def test_a_late_reply_is_credited_to_the_device_that_sent_it(rig: Rig) -> None:
@@ -197,7 +205,7 @@ def test_a_read_logs_in_hides_the_password_and_releases_the_panel(rig: Rig) -> N
     dosing = rig.attach("dosing", Hi510(password=0x1A2B))
     finished = rig.run("read", *on_port(rig, dosing), "--option", f"password={0x1A2B}", "ch1_value", "--trace")
     assert ["ch1_value", "7.31", "pH"] in rows_of(finished)
-    assert "01 10 00 00" in finished.stderr or "01 10 **" in finished.stderr
+    assert "write 2 holding registers at 0" in finished.stderr
     assert "1A 2B" not in finished.stderr and str(0x1A2B) not in finished.stderr
     assert (dosing.logins, dosing.mode) == (1, 0)
 

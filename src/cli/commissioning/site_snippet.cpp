@@ -101,17 +101,15 @@ std::string site_snippet(const Findings& sweep, const std::vector<fs::path>& map
     site += "lines:\n  bus:\n";
     for (const std::string& key : line_keys(sweep.link)) site += "    " + key + '\n';
 
-    std::string devices;
-    bool has_device = false;
+    site += "devices:\n";
     for (const FoundDevice& device : sweep.devices) {
         const Entry entry = entry_for(device);
         const char* margin = entry.is_ready ? "  " : "  # ";
-        has_device |= entry.is_ready;
-        devices += fmt::format("{}{}:\n", margin, device_name(device));
+        site += fmt::format("{}{}:\n", margin, device_name(device));
         for (const std::string& key : entry.keys)
-            devices += fmt::format("{}  {}\n", margin, model::printable(key, longest_line));
+            site += fmt::format("{}  {}\n", margin, model::printable(key, longest_line));
     }
-    return site + (has_device ? "devices:\n" : "devices: {}   # remove the braces with the first device\n") + devices;
+    return site;
 }
 
 std::string lasting_name(const std::string& port, const fs::path& folder) {

@@ -21,6 +21,13 @@ bool shows_a_device(const Outcome& outcome) {
     return fault == Fault::exception || fault == Fault::malformed || fault == Fault::ambiguous;
 }
 
+bool reads_a_secret(const model::DeviceMap& map, const Request& request) {
+    return modbus::is_read(request.function) && std::ranges::any_of(map.points, [&](const model::Point& point) {
+               return point.secret && device::read_request(point).function == request.function &&
+                      request.address < point.field.end() && point.field.address < request.address + request.count;
+           });
+}
+
 /// One address, for as long as it is being asked.
 struct Candidate {
     Candidate(bus::Line& on, std::uint8_t address, Duration timeout)
@@ -117,9 +124,12 @@ private:
     }
 
     /// Silence is the usual answer here, so a late reply is waited out only once there is a sign of one.
-    Task<Outcome> ask(Candidate& candidate, const Request& request) {
+    Task<Outcome> ask(Candidate& candidate, Request request) {
         constexpr int most_attempts = 3;
         if (obstacle_) co_return tl::make_unexpected(*obstacle_);
+        // The device may be any of them, and the trace must not show its password.
+        request.secret = std::ranges::any_of(
+            plan_.maps, [&](const config::MapSummary& map) { return reads_a_secret(*map.preview, request); });
         bus::Claim claim{bus::Priority::urgent};
         Outcome outcome;
         for (int attempt = 0; attempt < most_attempts; ++attempt) {

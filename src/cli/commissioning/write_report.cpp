@@ -1,5 +1,6 @@
 #include "cli/commissioning/write_report.hpp"
 
+#include <algorithm>
 #include <ostream>
 
 #include "bridge/audit.hpp"
@@ -18,6 +19,8 @@ std::string unit_for(const WriteReport& report, const model::ValueOutcome& value
 }
 
 void print_values(std::ostream& out, const WriteReport& report) {
+    const auto has_value = [](const model::ValueOutcome& value) { return model::is_known(value.wanted); };
+    if (std::ranges::none_of(report.result.values, has_value)) return;
     const auto shown = [](const model::Value& value) { return model::is_known(value) ? model::to_text(value) : ""; };
     Table table{{"POINT", "BEFORE", "WANTED", "NOW", "UNIT"}};
     for (const model::ValueOutcome& value : report.result.values) {
