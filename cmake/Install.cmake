@@ -1,6 +1,6 @@
 install(TARGETS rtu2mqtt)
 # The program looks for its maps in ../share/rtu2mqtt, seen from its own folder.
-install(DIRECTORY devicemaps schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/rtu2mqtt OPTIONAL)
+install(DIRECTORY devicemaps schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/rtu2mqtt)
 install(DIRECTORY docs config DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(FILES packaging/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME rtu2mqtt)

@@ -29,9 +29,6 @@ set_up_broker() {
 
 set_up_site() {
     install -m 600 <(echo 'BROKER_USER=bridge') /etc/rtu2mqtt/environment
-    mkdir /etc/systemd/system/rtu2mqtt.service.d
-    printf '[Service]\nLoadCredential=client.key:/etc/rtu2mqtt/client.key\n' >/etc/systemd/system/rtu2mqtt.service.d/key.conf
-    systemctl daemon-reload
     cat >"$SITE" <<'YAML'
 mqtt:
   url: mqtts://localhost
