@@ -6,6 +6,10 @@ target_compile_options(rtu2mqtt_settings INTERFACE
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-psabi>
   $<$<BOOL:${RTU2MQTT_WERROR}>:-Werror>)
+if(CMAKE_UNITY_BUILD)
+  # There GCC takes each source for a header, where local types in a coroutine's frame would be a mistake.
+  target_compile_options(rtu2mqtt_settings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endif()
 
 # Makes the library rtu2mqtt_NAME of src/NAME. USES is what its headers need; PRIVATE what only its sources see.
 function(add_layer name)
