@@ -11,7 +11,7 @@ namespace rtu2mqtt::cli::commissioning {
 /// A job for one device, with the very parts that the daemon reads and writes with. It releases access at its end.
 class DeviceJob : public Job, private model::DeviceObserver {
 protected:
-    DeviceJob(bus::Line& line, const Target& target);
+    DeviceJob(bus::Line& line, const Target& of);
 
     /// Makes sure that the device answers, then opens access if its map asks for that.
     Task<Result<>> enter();

@@ -104,7 +104,7 @@ Checked<model::Field> parse_raw_range(std::string_view text, const model::Modbus
     const std::int64_t most = std::int64_t{rules.max_read} * (model::holds_bits(table) ? 16 : 1);
     if (count > most) return wrong_usage(fmt::format("--raw: one request reads at most {}; ask for fewer", most));
 
-    const model::Field range{table, static_cast<std::uint16_t>(addresses.first), static_cast<std::uint16_t>(count)};
+    model::Field range{table, static_cast<std::uint16_t>(addresses.first), static_cast<std::uint16_t>(count)};
     const auto function = static_cast<std::uint8_t>(device::read_request({.field = range}).function);
     if (!rules.functions.contains(function)) {
         return wrong_usage(
