@@ -5,13 +5,13 @@
 #include <fmt/core.h>
 #include <yaml-cpp/depthguard.h>
 #include <yaml-cpp/eventhandler.h>
-#include <yaml-cpp/exceptions.h>
-#include <yaml-cpp/parser.h>
+#include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <sstream>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 
 #include "config/source_lines.hpp"
 #include "config/text_file.hpp"
@@ -42,6 +42,10 @@ std::string with_variables(std::string text) {
 }
 
 std::string too_deep() { return fmt::format("nested deeper than the limit of {} levels", deepest_nesting); }
+
+std::string too_heavy() {
+    return fmt::format("more than the limit of {} keys and values, with aliases written out", heaviest_document);
+}
 
 /// The parser can only be stopped by an exception.
 struct Abandoned : std::exception {};
@@ -130,10 +134,7 @@ private:
     void count(std::uint64_t weight, const YAML::Mark& mark) {
         if (ended_) abandon(position(mark), "more follows the end of the document; a file holds only one");
         weight_ += weight;
-        if (weight_ > heaviest_document) {
-            abandon(position(mark), fmt::format("more than the limit of {} keys and values, with aliases written out",
-                                                heaviest_document));
-        }
+        if (weight_ > heaviest_document) abandon(position(mark), too_heavy());
     }
 
     void open(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor, bool is_mapping) {
@@ -208,6 +209,11 @@ private:
 };
 
 Loaded<Node> parse_decoded(const std::string& text, const std::string& file, Tags tags) {
+    // The parser reads a whole `[...]` or `{...}` ahead, at some hundred bytes a token, before we could stop it.
+    const auto flow_marks =
+        std::ranges::count_if(text, [](char each) { return each == ',' || each == '[' || each == '{'; });
+    if (std::cmp_greater(flow_marks, heaviest_document)) return refusal({file, 0, too_heavy()});
+
     Report report;
     const SourceLines lines{text};
     TreeBuilder builder{file, lines, tags, report};

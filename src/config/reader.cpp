@@ -37,7 +37,7 @@ std::optional<std::string> broken_value(const Entry& entry, const Entry* previou
 
 void Report::add(const Node& at, std::string message, std::string_view aspect) {
     ++count_;
-    if (problems_.size() >= most_problems) return;
+    if (is_full()) return;
     const Position& place = at.position();
     const std::string detail = place.line == 0 ? message : std::string{aspect};
     if (blamed_.emplace(file_of(at), place.line, place.column, detail).second) {
@@ -52,6 +52,8 @@ void Report::add(const Problems& problems) {
         add(Node{place}, problem.message, problem.message);
     }
 }
+
+bool Report::is_full() const { return problems_.size() >= most_problems; }
 
 Problems Report::problems() const {
     Problems sorted = problems_;
@@ -239,6 +241,10 @@ Section Setting::section(Names keys) const {
         const Entry* before = std::exchange(previous, &entry);
         const std::string& key = entry.key.text();
         if (std::ranges::find(keys, key) != keys.end()) continue;
+        if (report_->is_full()) {
+            report_->add_consequence();
+            break;
+        }
 
         const std::vector<std::string> known{keys.begin(), keys.end()};
         const std::string stem = key.substr(0, key.find_first_of(":="));

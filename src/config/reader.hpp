@@ -29,6 +29,9 @@ public:
     /// Rises with every mistake, repeats included: compare it before and after to see whether a step went well.
     [[nodiscard]] std::size_t count() const { return count_; }
 
+    /// No more will be shown, so none is worth a search for the nearest name.
+    [[nodiscard]] bool is_full() const;
+
     /// In the order of their files and lines.
     [[nodiscard]] Problems problems() const;
 

@@ -25,14 +25,24 @@ std::optional<std::string> read_topic(const Setting& setting) {
     return topic;
 }
 
-std::optional<std::string> read_password_file(const Setting& setting, const fs::path& folder,
-                                              const Environment& environment) {
-    auto file = read_path(setting, folder);
-    if (!file) return std::nullopt;
-    if (const auto credentials = environment.find("CREDENTIALS_DIRECTORY"); credentials != environment.end()) {
-        const fs::path credential = fs::path{credentials->second} / setting.node().text();
-        if (std::error_code ignored; fs::exists(credential, ignored)) file = credential;
+/// Where a relative path to a password, a key or a certificate starts from.
+struct SecretFolders {
+    fs::path site;
+    /// Of a systemd service; empty otherwise.
+    fs::path credentials;
+
+    [[nodiscard]] std::optional<fs::path> locate(const Setting& setting) const {
+        auto file = read_path(setting, site);
+        if (!file || credentials.empty()) return file;
+        const fs::path credential = credentials / setting.node().text();
+        std::error_code ignored;
+        return fs::exists(credential, ignored) ? credential : *file;
     }
+};
+
+std::optional<std::string> read_password_file(const Setting& setting, const SecretFolders& folders) {
+    const auto file = folders.locate(setting);
+    if (!file) return std::nullopt;
     auto text = read_text_file(*file);
     if (!text) return setting.reject_value(text.error().front().message);
     while (text->ends_with('\n')) text->pop_back();
@@ -42,25 +52,25 @@ std::optional<std::string> read_password_file(const Setting& setting, const fs::
     return *text;
 }
 
-std::string read_existing_file(const Setting& setting, const fs::path& folder) {
-    const auto file = read_path(setting, folder);
+std::string read_existing_file(const Setting& setting, const SecretFolders& folders) {
+    const auto file = folders.locate(setting);
     // One that this user may not see could still be there for the service.
     if (std::error_code error; file && !fs::exists(*file, error) && !error) setting.reject_value("does not exist");
     return file.value_or("").string();
 }
 
-model::TlsSettings read_tls(const Section& written, const fs::path& folder) {
+model::TlsSettings read_tls(const Section& written, const SecretFolders& folders) {
     if (written["key_file"]) std::ignore = written.required("cert_file");
-    return {.ca_file = read_existing_file(written["ca_file"], folder),
-            .cert_file = read_existing_file(written["cert_file"], folder),
-            .key_file = read_existing_file(written["key_file"], folder),
+    return {.ca_file = read_existing_file(written["ca_file"], folders),
+            .cert_file = read_existing_file(written["cert_file"], folders),
+            .key_file = read_existing_file(written["key_file"], folders),
             .verify_host = written["verify_host"].boolean().value_or(true)};
 }
 
-void read_broker(const Section& written, const fs::path& folder, model::MqttSettings& mqtt) {
+void read_broker(const Section& written, const SecretFolders& folders, model::MqttSettings& mqtt) {
     const Setting url = written["url"];
     const auto endpoint = parse_endpoint(url.text().value_or("mqtt://" + mqtt.host));
-    const model::TlsSettings tls = read_tls(written["tls"].section(keys::tls), folder);
+    const model::TlsSettings tls = read_tls(written["tls"].section(keys::tls), folders);
     if (!endpoint) {
         url.reject(endpoint.error());
     } else if (endpoint->scheme != "mqtt" && endpoint->scheme != "mqtts") {
@@ -74,9 +84,9 @@ void read_broker(const Section& written, const fs::path& folder, model::MqttSett
     }
 }
 
-model::MqttSettings read_mqtt(const Section& written, const fs::path& folder, const Environment& environment) {
+model::MqttSettings read_mqtt(const Section& written, const SecretFolders& folders) {
     model::MqttSettings mqtt;
-    read_broker(written, folder, mqtt);
+    read_broker(written, folders, mqtt);
     mqtt.base_topic = read_topic(written["base_topic"]).value_or(mqtt.base_topic);
     mqtt.client_id = written["client_id"].text().value_or("");
     mqtt.keep_alive = written["keep_alive"].duration(std::chrono::seconds{1}).value_or(mqtt.keep_alive);
@@ -87,7 +97,7 @@ model::MqttSettings read_mqtt(const Section& written, const fs::path& folder, co
     mqtt.username =
         (password || password_file ? written.required("username") : written["username"]).text().value_or("");
     if (password && password_file) password_file.reject("give either password or password_file");
-    mqtt.password = (password ? password.text() : read_password_file(password_file, folder, environment)).value_or("");
+    mqtt.password = (password ? password.text() : read_password_file(password_file, folders)).value_or("");
     return mqtt;
 }
 
@@ -138,7 +148,9 @@ std::optional<fs::path> read_path(const Setting& setting, const fs::path& folder
 }
 
 void read_services(const Section& top, const fs::path& folder, const Environment& environment, Site& site) {
-    site.mqtt = read_mqtt(top["mqtt"].section(keys::mqtt), folder, environment);
+    const auto credentials = environment.find("CREDENTIALS_DIRECTORY");
+    const SecretFolders folders{folder, credentials != environment.end() ? credentials->second : ""};
+    site.mqtt = read_mqtt(top["mqtt"].section(keys::mqtt), folders);
     site.telemetry = read_telemetry(top["telemetry"].section(keys::telemetry), folder);
     site.http = read_http(top["http"].section(keys::http));
 

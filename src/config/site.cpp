@@ -195,7 +195,7 @@ private:
         if (items.empty()) members.reject("needs a list of devices");
         for (const Setting& item : items) {
             const auto member = item.text();
-            if (!member || (device_names_.empty() && report_.count() != 0)) continue;
+            if (!member || report_.is_full() || (device_names_.empty() && report_.count() != 0)) continue;
             if (!is_device(*member)) {
                 item.reject_value("is not a device; " + suggestion(*member, device_names_));
             } else if (std::ranges::count(group.members, *member) != 0) {

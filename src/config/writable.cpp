@@ -86,7 +86,7 @@ void allow_writes(const Setting& writable, model::DeviceSpec& device, Report& wa
     std::vector<Target> targets = targets_of(device);
     for (const Setting& item : writable.items()) {
         const auto text = item.text();
-        if (!text) continue;
+        if (!text || writable.report().is_full()) continue;
         if (text->find_first_of("*?") == std::string::npos) {
             allow_by_name(item, targets);
         } else {

@@ -70,14 +70,34 @@ void Numbering::settle_base() {
     } else if (register_numbers > 0 && plain_numbers == 0 && fits_registers) {
         base_ = first_register;
     } else if (first != nullptr && (!has_zero || register_numbers > 0)) {
-        const bool may_be_numbers = register_numbers > 0 || written_in(*first)->value >= 30000;
-        if (may_be_numbers) base_ = first_register;  // so that no table is asked for before it is known to be needed
-        draft_.ask(first->line,
-                   may_be_numbers ? "the number of the first holding register: --base 40001, 40000, 1 or 0"
-                                  : "--base 0 if they are as on the wire, or --base 1",
-                   fmt::format("addresses such as '{}' do not show where they count from",
-                               model::printable(sheet_.cell(*first, Column::address))));
+        ask_for_base(*first, register_numbers > 0 || written_in(*first)->value >= 30000);
     }
+}
+
+void Numbering::ask_for_base(const SheetRow& example, bool may_be_register_numbers) {
+    if (may_be_register_numbers) base_ = first_register;  // so that no table is asked for that may not be needed
+    draft_.ask(example.line,
+               may_be_register_numbers ? "the number of the first holding register: --base 40001, 40000, 1 or 0"
+                                       : "--base 0 if they are as on the wire, or --base 1",
+               fmt::format("addresses such as '{}' do not show where they count from",
+                           model::printable(sheet_.cell(example, Column::address))));
+}
+
+bool Numbering::is_repeated_in(Column column) const {
+    bool has_proof = false;
+    for (const SheetRow& row : sheet_.rows) {
+        const auto written = written_in(row);
+        const std::string cell{sheet_.cell(row, column)};
+        if (!written || cell.empty()) continue;
+        const auto location = parse_register_number(written->decimal_digits);
+        const std::int64_t address = location ? location->address : written->value;
+        const auto is_near = [&](std::optional<std::int64_t> other) {
+            return other && *other >= address - 1 && *other <= address + 1;
+        };
+        if (!is_near(parse_integer(cell)) && !is_near(parse_integer("0x" + cell))) return false;
+        has_proof = has_proof || parse_integer(cell) != 0;
+    }
+    return has_proof;
 }
 
 std::optional<Numbering::Written> Numbering::parse(std::string_view text) const {

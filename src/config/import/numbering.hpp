@@ -26,6 +26,9 @@ public:
 
     [[nodiscard]] model::Result<Place> place_of(const SheetRow& row) const;
 
+    /// Whether another column only gives the addresses again, counted in some other way.
+    [[nodiscard]] bool is_repeated_in(Column column) const;
+
 private:
     struct Written {
         std::int64_t value = 0;
@@ -36,6 +39,7 @@ private:
 
     void settle_radix();
     void settle_base();
+    void ask_for_base(const SheetRow& example, bool may_be_register_numbers);
     [[nodiscard]] std::optional<Written> written_in(const SheetRow& row) const;
     [[nodiscard]] std::optional<Written> parse(std::string_view text) const;
     [[nodiscard]] model::Result<Place> place_by_number(const Written& written, std::optional<model::Table> table) const;

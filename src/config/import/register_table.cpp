@@ -28,8 +28,10 @@ std::string quotient(const Decimal& dividend, const Decimal& divisor) {
 
 class TableReader {
 public:
-    TableReader(const Sheet& sheet, const ImportChoices& choices, MapDraft& draft)
+    TableReader(Sheet& sheet, const ImportChoices& choices, MapDraft& draft)
         : sheet_{sheet}, choices_{choices}, draft_{draft}, numbering_{sheet, choices, draft} {
+        // Under "Offset" many manuals give the address on the wire, which must not be added to the value.
+        if (numbering_.is_repeated_in(Column::offset)) sheet.columns.erase(Column::offset);
         settle_decimal_mark();
         settle_length_unit();
     }
@@ -79,7 +81,7 @@ private:
             const auto registers =
                 type && type == type_in(cell(row, Column::type), 2) ? fixed_length(*type) : std::nullopt;
             const auto length = parse_integer(cell(row, Column::length));
-            if (registers && length) votes += *length == 2 * *registers ? 1 : -1;
+            if (registers && length) votes += *length == std::int64_t{2} * *registers ? 1 : -1;
         }
         counts_bytes_ = counts_bytes_ || votes > 0;
     }
@@ -109,7 +111,7 @@ private:
     }
 
     model::Result<> fill(const SheetRow& row, DraftPoint& point) {
-        if (row.cells.size() > sheet_.header.cells.size()) {
+        if (sheet_.is_shifted(row)) {
             return model::failure("it has more cells than the header; is there a separator within a value?");
         }
         const auto place = numbering_.place_of(row);
@@ -147,17 +149,22 @@ private:
         if (!is_bit) point.keys.emplace_back("type", to_text(*type));
         if (!fixed && registers != 0) point.keys.emplace_back("length", std::to_string(registers));
         if (!is_bit) add_order(row, fixed.value_or(1) > 1, point);
+        return add_bits(row, point).map([&] { return *type; });
+    }
 
-        if (const std::string_view bits = cell(row, Column::bit); !bits.empty()) {
-            const auto ends = ends_in(bits);
-            const auto low = number(row, ends ? ends->first : bits);
-            const auto high = number(row, ends ? ends->second : bits);
-            if (!low || !high) return not_understood("bit", bits);
-            point.keys.emplace_back(
-                ends ? "bits" : "bit",
-                ends ? std::min(*low, *high).text() + ".." + std::max(*low, *high).text() : low->text());
+    model::Result<> add_bits(const SheetRow& row, DraftPoint& point) {
+        const std::string_view bits = cell(row, Column::bit);
+        if (bits.empty()) return {};
+        const auto ends = ends_in(bits);
+        const auto one = number(row, ends ? ends->first : bits);
+        const auto other = number(row, ends ? ends->second : bits);
+        if (!one || !other) return not_understood("bit", bits);
+        if (ends) {
+            point.keys.emplace_back("bits", std::min(*one, *other).text() + ".." + std::max(*one, *other).text());
+        } else {
+            point.keys.emplace_back("bit", one->text());
         }
-        return *type;
+        return {};
     }
 
     void add_order(const SheetRow& row, bool is_wide, DraftPoint& point) {
@@ -276,7 +283,7 @@ private:
 }  // namespace
 
 Loaded<MapDraft> draft_from_table(std::string_view text, const std::string& file, const ImportChoices& choices) {
-    return read_sheet(text, file).map([&](const Sheet& sheet) {
+    return read_sheet(text, file).map([&](Sheet sheet) {
         MapDraft draft{.file = file};
         TableReader{sheet, choices, draft}.read();
         return draft;

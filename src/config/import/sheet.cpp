@@ -6,6 +6,7 @@
 
 #include "config/import/cells.hpp"
 #include "config/keys.hpp"
+#include "config/reader.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::config {
@@ -65,6 +66,7 @@ public:
                 rest_.remove_prefix(rest_.empty() ? 0 : 1);
             }
             ++line_;
+            row.width = row.cells.size();
             while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
             if (!row.cells.empty() && !broken_) return row;
         }
@@ -121,6 +123,14 @@ std::size_t known_headings(const SheetRow& row) {
     return found.contains(Column::address) && is_named ? found.size() : 0;
 }
 
+std::size_t usual_width(const std::vector<SheetRow>& rows) {
+    std::map<std::size_t, std::size_t> counts;
+    for (const SheetRow& row : rows) {
+        if (++counts[row.width] > rows.size() / 2) return row.width;
+    }
+    return 0;
+}
+
 void assign_columns(Sheet& sheet) {
     for (std::size_t place = 0; place < sheet.header.cells.size(); ++place) {
         auto column = column_headed(sheet.header.cells[place]);
@@ -162,6 +172,14 @@ std::string_view Sheet::cell(const SheetRow& row, Column column) const {
     return group_of(model::lower_case(text), blanks) ? std::string_view{} : text;
 }
 
+bool Sheet::is_shifted(const SheetRow& row) const {
+    const auto are_numbers = [](const std::string& left, const std::string& right) {
+        return parse_integer(left) && parse_integer(right);
+    };
+    return row.cells.size() > header.cells.size() ||
+           (row.width > width && std::ranges::adjacent_find(row.cells, are_numbers) != row.cells.end());
+}
+
 Loaded<Sheet> read_sheet(std::string_view text, const std::string& file) {
     constexpr std::size_t most_titles = 100;
     Sheet sheet;
@@ -190,6 +208,7 @@ Loaded<Sheet> read_sheet(std::string_view text, const std::string& file) {
     }
     if (const auto line = body->broken()) return refusal({file, *line, "a quote on this line is not closed; close it"});
     assign_columns(sheet);
+    sheet.width = std::max(sheet.header.width, usual_width(sheet.rows));
     return sheet;
 }
 

@@ -23,6 +23,8 @@ struct SheetRow {
     int line = 0;
     /// Trimmed, and without empty ones at the end.
     std::vector<std::string> cells{};
+    /// With those.
+    std::size_t width = 0;
 };
 
 /// A table as a spreadsheet saves it, with its header found.
@@ -32,9 +34,14 @@ struct Sheet {
     /// Those above the header, and those below. None is empty.
     std::vector<SheetRow> titles{};
     std::vector<SheetRow> rows{};
+    /// That of the header, or of most rows if it is greater.
+    std::size_t width = 0;
 
     /// Empty when there is no such column, and for a cell that only holds a dash or `n/a`.
     [[nodiscard]] std::string_view cell(const SheetRow& row, Column column) const;
+
+    /// Whether a separator within a value, such as a decimal comma, may have moved the row's cells.
+    [[nodiscard]] bool is_shifted(const SheetRow& row) const;
 };
 
 /// Tells the separator by which one gives a header.

@@ -5,11 +5,12 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "config/document.hpp"
 #include "config/keys.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
+
+constexpr std::uint64_t heaviest_map = 1'000'000;
 
 /// Where in the nest of blocks a point stands.
 struct Surroundings {
@@ -135,7 +136,10 @@ private:
     }
 
     void place(PointDraft draft) {
-        if (!can_afford(draft.own.weight() + draft.defaults.weight() + map_defaults_.weight(), draft.name)) return;
+        // Each case takes on the point's other keys.
+        const Node all = layered(layered(map_defaults_, draft.defaults), draft.own);
+        const Node& cases = all["cases"];
+        if (!can_afford(all.weight() + cases.items().size() * (all.weight() - cases.weight()), draft.name)) return;
         const bool is_located = draft.own.find("address") != nullptr || draft.own.find("register") != nullptr;
         const auto earlier = places_.find(draft.name.text());
         if (earlier == places_.end()) {
@@ -162,9 +166,9 @@ private:
 
     bool can_afford(std::uint64_t weight, const Node& at) {
         weight_ += weight;
-        if (weight_ > heaviest_document) {
-            give_up(at, fmt::format("more than the limit of {} keys and values, with blocks written out",
-                                    heaviest_document));
+        if (weight_ > heaviest_map) {
+            give_up(at,
+                    fmt::format("more than the limit of {} keys and values, with blocks written out", heaviest_map));
         }
         return !exhausted_;
     }

@@ -50,9 +50,7 @@ public:
         read_identity(top, scope, reach, map_);
 
         map_.points.push_back(model::polling_switch());
-        if (const auto linked = model::link_points(map_.points); !linked && !scope.is_broken(linked.error().point)) {
-            report_.add(keys_[linked.error().point].draft().name, linked.error().reason);
-        }
+        link(scope);
         return std::move(map_);
     }
 
@@ -183,6 +181,17 @@ private:
             if (point.access != model::Access::write) reach.reading(point);
             if (point.access != model::Access::read) reach.writing(point);
             check_references(keys_[index], point, scope);
+        }
+    }
+
+    void link(const Scope& scope) {
+        if (const auto index = find_long_chain(map_.points)) {
+            report_.add(keys_[*index].draft().name,
+                        fmt::format("{} depends on a chain of more than the limit of {} points",
+                                    map_.points[*index].name, longest_dependency_chain));
+        } else if (const auto linked = model::link_points(map_.points);
+                   !linked && !scope.is_broken(linked.error().point)) {
+            report_.add(keys_[linked.error().point].draft().name, linked.error().reason);
         }
     }
 

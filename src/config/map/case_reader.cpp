@@ -13,15 +13,16 @@ namespace {
 
 void check_labels(const Setting& setting, const model::Labels& labels, const model::Point& point) {
     const auto range = model::raw_range(point.field);
-    for (const model::Label& label : labels) {
-        if (range && !range->contains(model::Decimal{label.code})) {
-            setting.reject(fmt::format("code {} does not fit {}, which holds {} to {}", label.code, point.name,
-                                       range->low.text(), range->high.text()));
-        }
-        if (point.access != model::Access::read && point.role == model::Role::ordinary &&
-            model::equal_ignoring_case(label.text, "none")) {
-            setting.reject("Home Assistant reads the label 'none' of a writable point as unknown; choose another");
-        }
+    const auto [lowest, highest] = std::ranges::minmax_element(labels, {}, &model::Label::code);
+    for (const std::int64_t code : {lowest->code, highest->code}) {
+        if (!range || range->contains(model::Decimal{code})) continue;
+        setting.reject(fmt::format("code {} does not fit {}, which holds {} to {}", code, point.name, range->low.text(),
+                                   range->high.text()));
+    }
+    const auto is_none = [](const model::Label& label) { return model::equal_ignoring_case(label.text, "none"); };
+    if (point.access != model::Access::read && point.role == model::Role::ordinary &&
+        std::ranges::any_of(labels, is_none)) {
+        setting.reject("Home Assistant reads the label 'none' of a writable point as unknown; choose another");
     }
 }
 

@@ -39,6 +39,34 @@ void confine_plain_bytes(std::span<const SoundPoint> points) {
     }
 }
 
+class ChainMeasure {
+public:
+    explicit ChainMeasure(std::span<const model::Point> points) : points_{points}, lengths_(points.size()) {}
+
+    /// Exact up to the limit. `above` is how many points the walk has come through.
+    std::size_t length_below(model::PointIndex index, std::size_t above = 0) {
+        if (lengths_[index]) return *lengths_[index];
+        if (above > longest_dependency_chain) return 0;
+        lengths_[index] = 0;
+        std::size_t length = 0;
+        const auto follow = [&](std::span<const model::PointIndex> inputs) {
+            for (const model::PointIndex input : inputs) length = std::max(length, 1 + length_below(input, above + 1));
+        };
+        for (const model::Case& each : points_[index].cases) {
+            if (each.when) follow(each.when->inputs());
+            if (each.unit_from) follow({&*each.unit_from, 1});
+            follow(each.scale.inputs());
+            follow(each.offset.inputs());
+        }
+        for (const model::Condition& condition : points_[index].unknown_when) follow(condition.test.inputs());
+        return *(lengths_[index] = length);
+    }
+
+private:
+    std::span<const model::Point> points_;
+    std::vector<std::optional<std::size_t>> lengths_;
+};
+
 /// A point's bits, register by register.
 struct Claim {
     const model::Point* point;
@@ -147,6 +175,14 @@ void check_references(const PointKeys& keys, const model::Point& point, const Sc
         keys.report().add(keys["unit_from"] ? keys["unit_from"].node() : keys["cases"].node(),
                           fmt::format("unit_from: {} gives no unit; name a readable text or enum point", source.name));
     }
+}
+
+std::optional<model::PointIndex> find_long_chain(std::span<const model::Point> points) {
+    ChainMeasure measure{points};
+    for (model::PointIndex index = 0; index < points.size(); ++index) {
+        if (measure.length_below(index) > longest_dependency_chain) return index;
+    }
+    return std::nullopt;
 }
 
 void settle_overlaps(std::span<const SoundPoint> points) {

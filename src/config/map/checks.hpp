@@ -31,6 +31,11 @@ private:
 /// Checks that the point's `safe` value can be written, and that its `unit_from` names a point that has a unit to give.
 void check_references(const PointKeys& keys, const model::Point& point, const Scope& scope);
 
+constexpr std::size_t longest_dependency_chain = 16;
+
+/// A point whose value depends on a longer chain of others than that, if there is one. Cycles are not looked for.
+std::optional<model::PointIndex> find_long_chain(std::span<const model::Point> points);
+
 /// A point that was read without a mistake.
 struct SoundPoint {
     const PointKeys* keys;

@@ -11,6 +11,7 @@
 namespace rtu2mqtt::config {
 namespace {
 
+constexpr std::size_t most_labels = 2000;
 // Each has a parser of some kilobytes.
 constexpr std::size_t most_expressions = 20'000;
 
@@ -35,6 +36,7 @@ std::shared_ptr<const model::Labels> read_labels(const Setting& setting) {
         }
         labels.push_back({text, *code});
     }
+    if (labels.size() > most_labels) setting.reject(fmt::format("more than the limit of {} labels", most_labels));
     if (labels.empty() && setting.report().count() == before) setting.reject("needs at least one CODE: LABEL");
     if (setting.report().count() != before) return nullptr;
     return std::make_shared<const model::Labels>(std::move(labels));

@@ -27,7 +27,8 @@ private:
 
         const std::size_t size = setting.node().entries().size();
         if (step["write"] && size == (step["value"] ? 2 : 1)) return read_write(step);
-        if (!(step["expect"] && size == 1) && !(step["await"] && step["within"] && size == 2)) {
+        const bool is_check = size == 1 ? bool{step["expect"]} : size == 2 && step["await"] && step["within"];
+        if (!is_check) {
             return setting.reject("must be write with value, expect alone, or await with within");
         }
         auto test = scope_.expression(step[step["await"] ? "await" : "expect"]);

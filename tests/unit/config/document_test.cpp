@@ -88,6 +88,7 @@ TEST(Document, WhatIsBeyondTheLimitsIsRefused) {
         ladder.append(start).append("]\n");
     }
     for (const Mistake& mistake : std::vector<Mistake>{{aliases, "with aliases written out"},
+                                                       {repeated_text("[", 500'001), "limit of 500000"},
                                                        {ladder, "nested deeper"},
                                                        {repeated_text("[", 10'000), "nested deeper"},
                                                        {std::string(largest_file + 1, '#'), "limit of 4 MiB"}}) {

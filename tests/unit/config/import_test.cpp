@@ -124,6 +124,21 @@ null,40005)csv")
     for (const char* name : {"grose_l1_2", "ts_2", "point", "null"}) EXPECT_TRUE(map->find_point(name)) << name;
 }
 
+TEST(ImportTable, AnOffsetColumnThatGivesTheAddressesIsNotAddedToValues) {
+    for (const char* addresses : {"A,40001,0\nB,30017,16", "A,40001,0001\nB,30017,0011"}) {
+        const ImportedMap map = imported(std::string{"Name,Register,Offset\n"} + addresses);
+        EXPECT_THAT(map.text, testing::Not(HasSubstr("offset")));
+        EXPECT_THAT(to_text(map.notes), HasSubstr("the column 'Offset' is not carried over"));
+    }
+    EXPECT_THAT(imported("Name,Register,Offset\nA,40001,0\nB,40002,-40").text, HasSubstr("offset: -40"));
+}
+
+TEST(ImportTable, ADecimalCommaWithoutQuotesNeverSpillsIntoTheNextColumn) {
+    const ImportedMap map = imported("Name,Register,Type,Scale,Offset\nA,40001,u16,1,\nB,40002,u16,2,5,");
+    EXPECT_EQ(map.points, 1U);
+    EXPECT_THAT(to_text(map.notes), HasSubstr("'B' is left out: it has more cells"));
+}
+
 TEST(ImportTable, LengthsInBytesAreToldFromTheTypes) {
     EXPECT_THAT(imported("Name,Address,Type,Size\nA,40001,u16,2\nB,40002,string,8").text, HasSubstr("length: 4"));
     EXPECT_THAT(imported("Name,Address,Type,Size\nA,40001,u16,1\nB,40002,string,8").text, HasSubstr("length: 8"));

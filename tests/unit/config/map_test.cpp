@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "model/format.hpp"
 #include "unit/config/helpers.hpp"
 
@@ -298,6 +300,22 @@ TEST(Map, OneMistakeElsewhereGivesOneError) {
          "mark the point secret", 4},
     };
     for (const Mistake& mistake : mistakes) expect_one_problem(meter(mistake.text), mistake);
+}
+
+TEST(Map, AChainOfDependenciesHasALimitInEitherDirection) {
+    const auto chain = [](int links, bool runs_forwards) {
+        std::string text = "points:\n";
+        for (int place = 0; place <= links; ++place) {
+            const int input = runs_forwards ? place + 1 : place - 1;
+            text += fmt::format("  p{0}: {{table: input, address: {0}, scale: {1}}}\n", place,
+                                input < 0 || input > links ? "1" : fmt::format("p{}", input));
+        }
+        return meter(text);
+    };
+    for (const bool runs_forwards : {false, true}) {
+        EXPECT_TRUE(chain(16, runs_forwards).has_value());
+        expect_one_problem(chain(17, runs_forwards), {"", "limit of 16 points"});
+    }
 }
 
 TEST(Map, AllMistakesAreReportedAtOnce) {

@@ -113,6 +113,15 @@ TEST_F(SiteFile, APasswordFileIsACredentialFirstAndBesideTheSiteFileOtherwise) {
     EXPECT_EQ(must(with_services(text, service)).mqtt.password, "credential");
 }
 
+TEST_F(SiteFile, AKeyIsACredentialFirstToo) {
+    for (const char* file : {"cert.pem", "key.pem", "credentials/key.pem"}) folder.write(file, "");
+    const Site site =
+        must(with_services("mqtt: {url: 'mqtts://localhost', tls: {cert_file: cert.pem, key_file: key.pem}}",
+                           {{"CREDENTIALS_DIRECTORY", folder.path() / "credentials"}}));
+    EXPECT_EQ(site.mqtt.tls, (model::TlsSettings{.cert_file = folder.path() / "cert.pem",
+                                                 .key_file = folder.path() / "credentials/key.pem"}));
+}
+
 TEST_F(SiteFile, NoMessageRepeatsASecret) {
     const Environment environment{{"WORD", "hunter2"}};
     for (const auto& site : {
