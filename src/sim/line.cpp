@@ -38,7 +38,7 @@ void Line::hear(modbus::ByteView bytes, TimePoint now) {
     if (now - std::exchange(last_heard_, now) > longest_break && link_.protocol != Protocol::tcp) reader_.clear();
     if (reader_.is_empty()) request_began_ = now;
     if (link_.echo)
-        due_.emplace(std::max(now, request_ended_) + time_of(bytes.size()), modbus::Bytes{bytes.begin(), bytes.end()});
+        due_.emplace(std::max(now, request_ended_) + time_of(bytes.size()), Delivery{{bytes.begin(), bytes.end()}});
     reader_.feed(bytes);
     while (const auto request = reader_.take()) handle(*request, std::max(request_began_, request_ended_));
 }
@@ -67,9 +67,12 @@ Line::Answer Line::ask(Device& device, const HeardRequest& request, TimePoint he
                   .fault = saboteur_.draw(),
                   .exception = ((*reply)[1] & modbus::exception_flag) != 0 ? (*reply)[2] : std::uint8_t{0}};
     const Duration timeout = device.instrument->map().modbus.timeout;
+    // Frames can collide on a wire, where the checksum shows it. A gateway never starts one in the middle of another.
+    const bool is_indivisible = link_.protocol == Protocol::tcp && answer.fault == FaultKind::bursts;
+    const std::uint64_t frame = is_indivisible ? ++frames_numbered_ : 0;
     for (Transmission& part : saboteur_.transmit(std::move(*reply), request.transaction, answer.fault, timeout)) {
         answer.end += part.after + time_of(part.bytes.size());
-        due_.emplace(answer.end, std::move(part.bytes));
+        due_.emplace(answer.end, Delivery{std::move(part.bytes), frame});
     }
     device.busy_until = answer.end;
     return answer;
@@ -78,10 +81,22 @@ Line::Answer Line::ask(Device& device, const HeardRequest& request, TimePoint he
 modbus::Bytes Line::take_due(TimePoint now) {
     modbus::Bytes bytes;
     for (; next_due() <= now; due_.erase(due_.begin())) {
-        bytes.insert(bytes.end(), due_.begin()->second.begin(), due_.begin()->second.end());
+        const Delivery& next = due_.begin()->second;
+        if (next.frame != frame_begun_) finish_frame(bytes);
+        frame_begun_ = next.frame;
+        bytes.insert(bytes.end(), next.bytes.begin(), next.bytes.end());
         quiet_since_ = std::max(quiet_since_.value_or(now), now);
     }
     return bytes;
+}
+
+void Line::finish_frame(modbus::Bytes& bytes) {
+    if (frame_begun_ == 0) return;
+    const auto is_its_part = [this](const auto& due) { return due.second.frame == frame_begun_; };
+    for (const auto& due : due_) {
+        if (is_its_part(due)) bytes.insert(bytes.end(), due.second.bytes.begin(), due.second.bytes.end());
+    }
+    std::erase_if(due_, is_its_part);
 }
 
 void Line::clear() {

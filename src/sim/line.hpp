@@ -62,6 +62,13 @@ private:
         std::optional<std::uint8_t> exception{};
     };
 
+    struct Delivery {
+        modbus::Bytes bytes;
+        /// Shared by the parts of a frame that nothing may come between; otherwise 0.
+        std::uint64_t frame = 0;
+    };
+
+    void finish_frame(modbus::Bytes& bytes);
     void handle(const HeardRequest& request, TimePoint start);
     Answer ask(Device& device, const HeardRequest& request, TimePoint heard_at);
     void log(const HeardRequest& request, TimePoint start, const Answer& answer) const;
@@ -74,7 +81,9 @@ private:
     RequestReader reader_;
     Saboteur saboteur_;
     std::map<std::uint8_t, Device> devices_;
-    std::multimap<TimePoint, modbus::Bytes> due_;
+    std::multimap<TimePoint, Delivery> due_;
+    std::uint64_t frames_numbered_ = 0;
+    std::uint64_t frame_begun_ = 0;
 
     TimePoint request_began_{};
     TimePoint last_heard_{};

@@ -62,6 +62,17 @@ TEST(SimulatedLine, EchoesWhereTheSiteSaysSo) {
     EXPECT_EQ(line.take_due(zero + 8ms), request_frame);
 }
 
+TEST(SimulatedLine, NeverStartsAModbusTcpFrameInsideAnother) {
+    Line line = line_of({.protocol = Protocol::tcp}, {.faults = {.kinds = {FaultKind::bursts}, .rate = 1}});
+    line.add(blueprint_of("points: {level: {table: holding, address: 50}}", {.scheme = ValueScheme::address}), 2, zero);
+    line.hear(frame_of({1, 3, 0, 50, 0, 1}, Protocol::tcp), zero);
+    line.hear(frame_of({2, 3, 0, 50, 0, 1}, Protocol::tcp), zero + 20ms);
+
+    Bytes both = frame_of({1, 3, 2, 0x04, 0x1A}, Protocol::tcp);
+    for (const std::uint8_t byte : frame_of({2, 3, 2, 0x08, 0x02}, Protocol::tcp)) both.push_back(byte);
+    EXPECT_EQ(line.take_due(zero + 1s), both);
+}
+
 TEST(SimulatedLine, IgnoresOtherUnitsAndDamagedRequestsButNotUnknownFunctions) {
     Line line = line_of({});
     line.hear(frame_of({2, 3, 0, 50, 0, 1}), zero);
