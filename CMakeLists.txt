@@ -3,6 +3,7 @@ project(rtu2mqtt VERSION 0.1.0 DESCRIPTION "Modbus RTU to MQTT bridge" LANGUAGES
 
 option(RTU2MQTT_TESTS "Build the tests" OFF)
 option(RTU2MQTT_WERROR "Make warnings errors" OFF)
+option(CMAKE_UNITY_BUILD "Compile several sources at once, which takes less than half the time" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
