@@ -35,22 +35,23 @@ Bridge::~Bridge() {
 }
 
 void Bridge::begin_reload(config::Site site) {
-    std::vector<std::string> changed;
     for (auto& [name, line] : lines_) {
         const auto next = std::ranges::find(site.lines, name, &config::LineSpec::name);
         if (next != site.lines.end() && next->digest == line.digest) continue;
-        changed.push_back(name);
-        close_routes(line.routes);
         line.is_retiring = true;
+        arbitrator_.stop(name, bus::Stop::gently);
     }
-    update_routes();
-    for (const std::string& name : changed) arbitrator_.stop(name, bus::Stop::gently);
     next_site_ = std::move(site);
 }
 
 bool Bridge::finish_reload() {
     if (!next_site_) return true;
-    if (!arbitrator_.reap()) return false;
+    if (!arbitrator_.has_wound_up()) return false;
+    for (auto& [name, line] : lines_) {
+        if (line.is_retiring) close_routes(line.routes);
+    }
+    update_routes();
+    arbitrator_.reap();
     std::erase_if(lines_, [](const auto& line) { return line.second.is_retiring; });
     const std::size_t untouched = lines_.size();
     apply(*std::exchange(next_site_, std::nullopt));

@@ -84,7 +84,7 @@ std::optional<CommandResult> Dispatcher::post(const Command& command, std::uint6
     const Route& route = found->second;
     auto order = device::screen(command, route.state->spec());
     if (!order) return reject(order.error());
-    if (route.line == nullptr) return reject("the bridge is stopping or reloading");
+    if (route.line == nullptr || route.line->has_ended()) return reject("the bridge is stopping or reloading");
 
     const bool is_safe = order->is_safe;
     auto hand_over = [device = route.device, order = std::move(*order), on_result]() mutable {

@@ -62,10 +62,15 @@ void Arbitrator::stop_all(Stop how) {
     for (Running& running : lines_) running.stop(how);
 }
 
-bool Arbitrator::reap() {
+bool Arbitrator::has_wound_up() const {
+    const std::scoped_lock lock{mutex_};
+    return std::ranges::all_of(lines_,
+                               [](const Running& running) { return !running.is_stopping || running.has_ended; });
+}
+
+void Arbitrator::reap() {
     const std::scoped_lock lock{mutex_};
     lines_.remove_if([](const Running& running) { return running.has_ended.load(); });
-    return std::ranges::none_of(lines_, &Running::is_stopping);
 }
 
 void Arbitrator::join() {

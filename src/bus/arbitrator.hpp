@@ -32,8 +32,11 @@ public:
     void stop(const std::string& line_name, Stop how);
     void stop_all(Stop how);
 
-    /// Closes the ports of the lines that have stopped. True when none is still stopping.
-    bool reap();
+    /// True when no line is still stopping.
+    [[nodiscard]] bool has_wound_up() const;
+
+    /// Closes the ports of the lines that have stopped.
+    void reap();
 
     /// Waits for all lines, which must have been told to stop.
     void join();

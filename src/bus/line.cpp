@@ -34,6 +34,11 @@ bool contradicts(const Outcome& outcome, const Outcome& earlier) {
            (earlier || earlier.error().fault != error.fault || earlier.error().exception_code != error.exception_code);
 }
 
+bool is_in_the_way(const Ticket& ticket, TimePoint now) {
+    return ticket.station->expects_urgent && ticket.claim.priority == Priority::command &&
+           (ticket.claim.yields || ticket.station->in_step_at() > now);
+}
+
 }  // namespace
 
 Line::Line(std::shared_ptr<model::LineState> state, std::unique_ptr<modbus::Link> link, WireCosts wire)
@@ -110,6 +115,16 @@ void Line::stop(Stop how) {
     if (how == Stop::promptly) drop_polls_at_ = std::min(drop_polls_at_, now() + prompt_stop_for_polls);
 }
 
+bool Line::has_busy_tenant() const { return std::ranges::any_of(tenants_, &Tenant::is_busy); }
+
+TimePoint Line::late_replies_end() const {
+    TimePoint end = TimePoint::min();
+    for (const Station* station : scheduler_.stations()) {
+        if (!station->is_offline()) end = std::max(end, station->owes_until());
+    }
+    return end;
+}
+
 bool Line::has_stopped() const { return give_up_at_ != never && std::ranges::all_of(tenants_, &Tenant::has_stopped); }
 
 bool Line::is_responsive(Duration patience) const {
@@ -141,6 +156,8 @@ bool Line::refuse_one(TimePoint& next_expiry) {
             complete(*ticket, modbus::fail(Fault::offline, ticket->station->last_failure()));
         } else if (time >= ticket->claim.expires) {
             complete(*ticket, modbus::fail(Fault::expired, "it expired while waiting for the line"));
+        } else if (is_in_the_way(*ticket, time)) {
+            complete(*ticket, modbus::fail(Fault::expired, "a safe value went first"));
         } else {
             continue;
         }

@@ -31,10 +31,13 @@ public:
     virtual Duration stop(Stop how) = 0;
 
     [[nodiscard]] virtual bool has_stopped() const = 0;
+
+    /// Whether it is in the middle of something that a gentle stop lets it finish.
+    [[nodiscard]] virtual bool is_busy() const { return false; }
 };
 
-/// One wire, and the loop that gives it to one request at a time. Only `post` and `is_responsive` are for other
-/// threads.
+/// One wire, and the loop that gives it to one request at a time. Only `post`, `has_ended` and `is_responsive` are
+/// for other threads.
 class Line {
 public:
     Line(std::shared_ptr<model::LineState> state, std::unique_ptr<modbus::Link> link, WireCosts wire);
@@ -80,6 +83,7 @@ public:
 
     /// Has the line's thread run `job` soon, even during a frame. False when too many are waiting or it has ended.
     bool post(std::function<void()> job, bool vital = false);
+    [[nodiscard]] bool has_ended() const { return has_ended_; }
 
     /// Before it runs, for a user who would rather hear of a failure than wait for the port.
     tl::expected<void, modbus::Error> open_now() { return link_->open(); }
@@ -95,6 +99,10 @@ public:
     /// True once the time for winding up is over: requests fail unsent, and sleeps end at once.
     [[nodiscard]] bool has_given_up() const { return now() >= give_up_at_; }
     [[nodiscard]] bool has_stopped() const;
+    [[nodiscard]] bool has_busy_tenant() const;
+
+    /// Until when a device that is thought to be there may still answer an earlier request.
+    [[nodiscard]] TimePoint late_replies_end() const;
 
     /// False when the thread is more than `patience` late in coming back from a wait.
     [[nodiscard]] bool is_responsive(Duration patience) const;
@@ -133,7 +141,7 @@ private:
     std::atomic<bool> has_posted_ = false;
     std::mutex posted_mutex_;
     std::vector<std::function<void()>> posted_;
-    bool has_ended_ = false;
+    std::atomic<bool> has_ended_ = false;
 };
 
 }  // namespace rtu2mqtt::bus

@@ -43,12 +43,14 @@ bool has_come(TimePoint time, TimePoint now, TimePoint& ask_again) {
 
 Scheduler::Turn Scheduler::next(TimePoint now) {
     TimePoint ask_again = never;
-    if (const Turn chained = first_command(Priority::chained, now, ask_again); chained.station) return chained;
+    if (const Turn chained = first_insisting(Priority::chained); chained.station) return chained;
 
-    const Turn urgent = first_command(Priority::urgent, now, ask_again);
-    if (urgent.station && urgent_allowance_.is_left()) return urgent;
-    const Turn command = urgent.station ? urgent : first_command(Priority::command, now, ask_again);
-    if (command.station && !urgent.station && command_allowance_.is_left()) return command;
+    const Turn urgent = first_insisting(Priority::urgent);
+    const Turn command = urgent.station ? urgent : first_command(now, ask_again);
+    if (command.station) {
+        const Priority priority = urgent.station ? Priority::urgent : Priority::command;
+        if (allowance_of(priority, !command.station->needs_probe()).is_left()) return command;
+    }
 
     if (const Turn routine = next_routine(now, ask_again); routine.station) return routine;
     return command.station ? command : Turn{.ask_again = ask_again};
@@ -58,10 +60,10 @@ void Scheduler::account(const Turn& turn, TimePoint start, TimePoint end, bool a
     const Duration took = end - start;
     const Priority priority = turn.ticket == nullptr ? Priority::poll : turn.ticket->claim.priority;
     const Duration idle = std::max(start - std::exchange(last_turn_ended_, end), Duration{});
-    for (Allowance* allowance : {&urgent_allowance_, &command_allowance_}) {
+    for (Allowance* allowance : {&urgent_allowance_, &unanswered_allowance_, &command_allowance_}) {
         allowance->earn(priority == Priority::poll ? idle + took : idle);
     }
-    if (priority != Priority::poll) (priority == Priority::urgent ? urgent_allowance_ : command_allowance_).spend(took);
+    if (priority != Priority::poll) allowance_of(priority, answered).spend(took);
 
     if (turn.ticket == nullptr && turn.station->is_offline()) probes_affordable_at_ = end + probe_rest_factor * took;
 
@@ -75,10 +77,26 @@ void Scheduler::account(const Turn& turn, TimePoint start, TimePoint end, bool a
     }
 }
 
-Scheduler::Turn Scheduler::first_command(Priority priority, TimePoint now, TimePoint& ask_again) const {
+// What silent devices cost is not held against urgent requests to those that answer.
+Scheduler::Allowance& Scheduler::allowance_of(Priority priority, bool answers) {
+    if (priority != Priority::urgent) return command_allowance_;
+    return answers ? urgent_allowance_ : unanswered_allowance_;
+}
+
+// A device in doubt may cost a timeout, which those that answer need not wait for.
+Scheduler::Turn Scheduler::first_insisting(Priority priority) const {
+    Ticket* in_doubt = nullptr;
     for (Ticket* ticket : tickets_) {
         if (ticket->claim.priority != priority) continue;
-        if (priority != Priority::command) return turn_of(ticket);
+        if (!ticket->station->needs_probe()) return turn_of(ticket);
+        if (in_doubt == nullptr) in_doubt = ticket;
+    }
+    return turn_of(in_doubt);
+}
+
+Scheduler::Turn Scheduler::first_command(TimePoint now, TimePoint& ask_again) const {
+    for (Ticket* ticket : tickets_) {
+        if (ticket->claim.priority != Priority::command) continue;
         if (ticket->station->needs_probe()) return {ticket->station};
         if (has_come(ticket->station->in_step_at(), now, ask_again)) return turn_of(ticket);
     }
@@ -100,9 +118,11 @@ Ticket* Scheduler::next_poll(TimePoint now, TimePoint& ask_again) {
     Ticket* timed = nullptr;
     Ticket* flat_out = nullptr;
     // A device in doubt may cost a timeout, so those that are known to answer go first.
+    // Of equals, a round that has begun is finished, which keeps each read at its place in the period.
     const auto rank = [&](const Ticket& ticket) {
-        const TimePoint deadline = timetable_.deadline(*ticket.claim.rhythm);
-        return ticket.station->needs_probe() ? std::max(deadline, ticket.station->failed_at()) + Duration{1} : deadline;
+        TimePoint deadline = timetable_.deadline(*ticket.claim.rhythm);
+        if (ticket.station->needs_probe()) deadline = std::max(deadline, ticket.station->failed_at()) + Duration{1};
+        return std::pair{deadline, ticket.claim.rhythm->spent == Duration{}};
     };
     for (Ticket* ticket : tickets_) {
         const Station& station = *ticket->station;

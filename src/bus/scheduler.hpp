@@ -25,6 +25,8 @@ struct Claim {
     Rhythm* rhythm = nullptr;
     /// It fails unsent at this time.
     TimePoint expires = never;
+    /// It fails unsent once its station `expects_urgent`.
+    bool yields = false;
 };
 
 /// A request that waits for the wire, and the task that waits for its outcome.
@@ -77,7 +79,9 @@ private:
         Duration left_ = most;
     };
 
-    Turn first_command(Priority priority, TimePoint now, TimePoint& ask_again) const;
+    Allowance& allowance_of(Priority priority, bool answers);
+    [[nodiscard]] Turn first_insisting(Priority priority) const;
+    Turn first_command(TimePoint now, TimePoint& ask_again) const;
     Turn next_routine(TimePoint now, TimePoint& ask_again);
     Ticket* next_poll(TimePoint now, TimePoint& ask_again);
     bool should_give_way(const Ticket& ticket, TimePoint now);
@@ -90,6 +94,7 @@ private:
     std::vector<Ticket*> tickets_;
 
     Allowance urgent_allowance_;
+    Allowance unanswered_allowance_;
     Allowance command_allowance_;
     TimePoint last_turn_ended_{};
     TimePoint flat_out_owed_at_{};

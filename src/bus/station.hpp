@@ -60,6 +60,8 @@ public:
     /// Polls wait while they are held. A station that is left alone is not probed either.
     bool polls_held = false;
     bool left_alone = false;
+    /// An urgent request is held up by the command under way, which so must not wait for the station to get in step.
+    bool expects_urgent = false;
 
     // For the scheduler.
 

@@ -19,6 +19,8 @@ constexpr Duration reconnect_interval = 1s;
 // Once its measurements are in, a device waits this long for its settings, so that it comes online whole.
 constexpr Duration wait_for_settings = 1500ms;
 
+constexpr Duration leave_check_interval = 20ms;
+
 bool is_polling_switch(const model::DeviceMap& map, const Order& order) {
     return !order.wishes.empty() && map.points[order.wishes.front().point].role == model::Role::polling_switch;
 }
@@ -51,15 +53,16 @@ void Device::submit(Order order, OnResult on_result) {
     news_.ring();
 }
 
-void Device::drop_waiting(const std::string& reason) {
-    orders_.reject_all(reason, false);
-    recall_ = reason;
+void Device::drop_waiting(const std::string& reason, bool spare_safe) {
+    orders_.reject_all(reason, spare_safe);
+    recall_ = Recall{reason, spare_safe};
     work_.ring();
 }
 
 Duration Device::stop(bus::Stop how) {
     if (stop_ != bus::Stop::promptly) stop_ = how;
-    drop_waiting(how == bus::Stop::promptly ? "the bridge is stopping" : "the device's settings are being reloaded");
+    drop_waiting(how == bus::Stop::promptly ? "the bridge is stopping" : "the device's settings are being reloaded",
+                 true);
     if (how == bus::Stop::gently) return {};
     writer_.abandon();
     // One timeout for the request in flight, and one for the abort.
@@ -68,7 +71,7 @@ Duration Device::stop(bus::Stop how) {
 
 Task<> Device::serve() {
     co_await work_.until(now());
-    while (!stop_) {
+    while (!may_leave()) {
         if (now() >= resume_at_) resume();
         const bool must_connect = wants_to_connect() && now() >= connect_at_;
         std::optional<WaitingOrder> waiting = orders_.take(now(), must_connect || owes_poll());
@@ -78,7 +81,8 @@ Task<> Device::serve() {
             co_await connect();
         } else {
             const TimePoint next =
-                std::min({resume_at_, orders_.next_release(now()), wants_to_connect() ? connect_at_ : bus::never});
+                std::min({resume_at_, orders_.next_release(now()), wants_to_connect() ? connect_at_ : bus::never,
+                          stop_ ? now() + leave_check_interval : bus::never});
             co_await work_.until(next);
         }
     }
@@ -90,7 +94,7 @@ Task<> Device::connect() {
     const Attempt opened = co_await procedures_.make_fit_to_read(claim);
     const bool is_refused = !opened && opened.error().kind == Setback::Kind::refused && instrument_.map.access;
     connect_at_ = now() + (is_refused ? instrument_.map.access->retry : reconnect_interval);
-    if (stop_ || instrument_.station.is_offline()) co_return;
+    if (may_leave() || instrument_.station.is_offline()) co_return;
     if (!opened) {
         go_offline(opened.error().reason);
         co_return;
@@ -107,14 +111,20 @@ Task<> Device::connect() {
 Task<> Device::attend(WaitingOrder waiting) {
     const unsigned writes_before = instrument_.writes_sent;
     const auto has_written = [&] { return instrument_.writes_sent != writes_before; };
-    const auto must_give_way = [&] { return recall_ || (orders_.has_safe() && !waiting.order.is_safe); };
+    const auto is_recalled = [&] { return recall_ && !(recall_->spares_safe && waiting.order.is_safe); };
+    const auto must_give_way = [&] { return is_recalled() || (orders_.has_safe() && !waiting.order.is_safe); };
 
     recall_.reset();
     std::optional<CommandResult> result;
     {
+        is_attending_ = true;
         Task<> job = carry_out(waiting, result);
         job.start();
-        while (!result && (has_written() || !must_give_way())) co_await work_.until(bus::never);
+        while (!result && (has_written() || !must_give_way())) {
+            instrument_.station.expects_urgent = has_written() && orders_.has_safe();
+            co_await work_.until(bus::never);
+        }
+        is_attending_ = instrument_.station.expects_urgent = false;
     }
 
     if (std::exchange(instrument_.station.polls_held, false)) last_session_ended_ = now();
@@ -126,13 +136,13 @@ Task<> Device::attend(WaitingOrder waiting) {
         };
         if (poller_ && std::ranges::any_of(waiting.order.wishes, resets_others)) poller_->refresh_settings();
     }
-    if (poller_) poller_->follow_up_changes();
+    if (poller_) poller_->follow_up_order();
     if (is_paused()) co_await rest();
 
     if (result) {
         waiting.on_result(std::move(*result));
-    } else if (recall_) {
-        waiting.on_result(result_of(waiting.order.command, &instrument_.map, Status::rejected, *recall_));
+    } else if (is_recalled()) {
+        waiting.on_result(result_of(waiting.order.command, &instrument_.map, Status::rejected, recall_->reason));
     } else {
         orders_.put_back(std::move(waiting));
     }
@@ -189,16 +199,22 @@ void Device::resume() {
     instrument_.readings.publish();
 }
 
+// While a reload waits for another device's order, this one is still polled and can still be made safe.
+bool Device::may_leave() const {
+    if (!stop_ || orders_.has_safe()) return false;
+    return stop_ == bus::Stop::promptly || instrument_.line.has_given_up() || !instrument_.line.has_busy_tenant();
+}
+
 Task<> Device::leave() {
+    const bus::Line& line = instrument_.line;
+    is_leaving_ = instrument_.station.left_alone = true;
     poller_.reset();
-    instrument_.station.left_alone = true;
     co_await procedures_.close_access();
     // Whoever has the line next does not know that a late reply may still come.
-    while (stop_ == bus::Stop::gently && !instrument_.station.is_offline() &&
-           now() < instrument_.station.owes_until() && !instrument_.line.has_given_up()) {
+    while (stop_ == bus::Stop::gently && now() < line.late_replies_end() && !line.has_given_up()) {
         instrument_.readings.lose_all("its settings are being reloaded");
         instrument_.readings.publish();
-        co_await work_.until(instrument_.station.owes_until());
+        co_await work_.until(line.late_replies_end());
     }
 }
 
@@ -212,7 +228,7 @@ Task<> Device::watch() {
 }
 
 void Device::update_availability() {
-    if (stop_) {
+    if (is_leaving_ || stop_ == bus::Stop::promptly) {
         announce_at_ = bus::never;
         return;
     }
@@ -254,7 +270,7 @@ void Device::go_offline(const std::string& reason) {
 }
 
 std::optional<std::string> Device::reason_to_refuse(const Order& order) const {
-    if (stop_) return "the bridge is stopping or reloading";
+    if (is_leaving_ || (stop_ && !order.is_safe)) return "the bridge is stopping or reloading";
     if (order.is_safe || is_polling_switch(instrument_.map, order)) return std::nullopt;
     if (is_paused()) return "polling is paused; set polling to ON first";
     if (!down_because_.empty()) return "the device is offline: " + down_because_;

@@ -18,12 +18,19 @@ public:
     void submit(Order order, OnResult on_result);
 
     /// Rejects the orders that have not begun.
-    void drop_waiting(const std::string& reason);
+    void drop_waiting(const std::string& reason, bool spare_safe = false);
 
     Duration stop(bus::Stop how) override;
     [[nodiscard]] bool has_stopped() const override { return serving_.done(); }
+    [[nodiscard]] bool is_busy() const override { return is_attending_; }
 
 private:
+    /// Calls off the order under way, unless it has written something.
+    struct Recall {
+        std::string reason;
+        bool spares_safe = false;
+    };
+
     // One task does one thing after another with the device.
     Task<> serve();
     Task<> connect();
@@ -40,6 +47,7 @@ private:
     void go_offline(const std::string& reason);
 
     [[nodiscard]] std::optional<std::string> reason_to_refuse(const Order& order) const;
+    [[nodiscard]] bool may_leave() const;
     [[nodiscard]] bool wants_to_connect() const;
     [[nodiscard]] bool owes_poll() const;
     [[nodiscard]] bool is_paused() const { return resume_at_ != bus::never; }
@@ -63,8 +71,10 @@ private:
     TimePoint announce_at_ = bus::never;
     TimePoint resume_at_ = bus::never;
     TimePoint last_session_ended_ = TimePoint::min();
-    std::optional<std::string> recall_;
+    bool is_attending_ = false;
+    std::optional<Recall> recall_;
     std::optional<bus::Stop> stop_;
+    bool is_leaving_ = false;
 
     Task<> serving_;
     Task<> watching_;

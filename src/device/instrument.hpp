@@ -55,7 +55,8 @@ inline bool was_not_sent(const modbus::Error& error) {
 
 /// Whether the device may or may not have acted on the request.
 inline bool is_uncertain(const modbus::Error& error) {
-    return !was_not_sent(error) && error.fault != modbus::Fault::exception;
+    if (error.fault == modbus::Fault::exception) return error.exception_code == modbus::exception_acknowledge;
+    return !was_not_sent(error);
 }
 
 }  // namespace rtu2mqtt::device

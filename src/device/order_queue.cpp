@@ -33,6 +33,15 @@ std::vector<PointIndex> points_claimed_by(const model::DeviceMap& map, const Ord
     return points;
 }
 
+/// Whether it is all the same when it is written: it starts, stops and resets nothing, and gives no point its meaning.
+bool is_plain(const model::DeviceMap& map, const Order& order) {
+    return std::ranges::none_of(order.wishes, [&](const Wish& wish) {
+        const model::Point& point = map.points[wish.point];
+        return point.access == model::Access::write || point.writing.safe || point.writing.resets_others ||
+               !point.dependents.empty() || !point.limits_of.empty();
+    });
+}
+
 std::string index_text(const Order& order) {
     std::string text;
     for (const Wish& selector : order.index) text += selector.payload + ' ';
@@ -89,7 +98,10 @@ std::optional<WaitingOrder> OrderQueue::take(TimePoint now, bool only_safe) {
     for (auto next = orders_.begin(); next != orders_.end(); ++next) {
         if (!next->order.is_safe) {
             if (only_safe) break;
-            const auto comes_first = [&](const WaitingOrder& older) { return share_a_point(older.order, next->order); };
+            const auto comes_first = [&](const WaitingOrder& older) {
+                return share_a_point(older.order, next->order) || !is_plain(*device_.map, older.order) ||
+                       !is_plain(*device_.map, next->order);
+            };
             if (released_at(next->order) > now || std::any_of(orders_.begin(), next, comes_first)) continue;
         }
         WaitingOrder taken = std::move(*next);
@@ -101,11 +113,12 @@ std::optional<WaitingOrder> OrderQueue::take(TimePoint now, bool only_safe) {
 
 void OrderQueue::expire(TimePoint now) {
     for (WaitingOrder& waiting : orders_) {
-        if (!waiting.expires) waiting.expires = std::max(now, excused_until_) + device_.command_expiry;
+        if (waiting.expires || waiting.order.is_safe) continue;
+        waiting.expires = std::max(now, excused_until_) + device_.command_expiry;
     }
     if (next_expiry() > now) return;
-    drop_if([now](const WaitingOrder& waiting) { return *waiting.expires <= now; }, Status::rejected,
-            "it expired after waiting " + model::to_text(device_.command_expiry) + " for its turn");
+    drop_if([now](const WaitingOrder& waiting) { return waiting.expires.value_or(bus::never) <= now; },
+            Status::rejected, "it expired after waiting " + model::to_text(device_.command_expiry) + " for its turn");
 }
 
 void OrderQueue::excuse(TimePoint now, Duration time) {
@@ -156,6 +169,11 @@ bool OrderQueue::is_overtaken(const Order& order) const {
 
 bool OrderQueue::replaces(const Order& newer, const Order& older) const {
     if (newer.record || older.record || (newer.command.dry_run && !older.command.dry_run)) return false;
+    if (newer.command.sequence < older.command.sequence) return false;
+    if (newer.is_safe && older.is_safe) {
+        return std::ranges::all_of(older.wishes,
+                                   [&](const Wish& wish) { return wish_for(newer, wish.point) != nullptr; });
+    }
     if (newer.is_safe) {
         return std::ranges::any_of(points_claimed_by(*device_.map, newer),
                                    [&](PointIndex point) { return wish_for(older, point) != nullptr; });

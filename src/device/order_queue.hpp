@@ -17,7 +17,7 @@ using model::TimePoint;
 struct WaitingOrder {
     Order order;
     OnResult on_result;
-    /// Set once the frame that was in flight at its arrival has ended.
+    /// Set once the frame that was in flight at its arrival has ended. Never for a safe value.
     std::optional<TimePoint> expires{};
 };
 
@@ -31,7 +31,7 @@ public:
     /// For an order that was taken, and had to give way to a safe one before it wrote anything.
     void put_back(WaitingOrder waiting);
 
-    /// Safe values first; then the oldest whose rate limits allow it.
+    /// Safe values first; then the oldest whose rate limits allow it. Only plain settings overtake each other.
     std::optional<WaitingOrder> take(TimePoint now, bool only_safe);
 
     /// Starts the wait of new orders, and rejects those that have waited too long.

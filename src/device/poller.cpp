@@ -58,6 +58,19 @@ void Poller::refresh_settings() {
     for (const PointIndex point : points_read_once(instrument_.map)) add_errand(point, {});
 }
 
+void Poller::follow_up_order() {
+    const auto retry = [this](const Points& points) {
+        for (const PointIndex point : points) {
+            if (!instrument_.readings.is_settled(point) && !errands_.contains(point)) add_errand(point, {});
+        }
+    };
+    for (const Cycle& cycle : cycles_) {
+        if (cycle.has_run && !cycle.group.has_measurements) retry(cycle.group.points);
+    }
+    retry(points_read_once(instrument_.map));
+    follow_up_changes();
+}
+
 bool Poller::has_read_measurements() const {
     if (std::ranges::none_of(cycles_, [](const Cycle& cycle) { return cycle.group.has_measurements; })) {
         return has_read_everything();

@@ -21,8 +21,8 @@ public:
     /// Reads all that is not a measurement again.
     void refresh_settings();
 
-    /// Reads again what has become unknown because a point that it depends on changed.
-    void follow_up_changes();
+    /// Reads again what an order has left unknown: it could not read it, or changed what it depends on.
+    void follow_up_order();
 
     /// Polling has stopped, since the device has forgotten its login.
     [[nodiscard]] bool has_lost_access() const { return has_lost_access_; }
@@ -63,6 +63,7 @@ private:
     Task<bool> check_access(Claim claim);
     void add_errand(PointIndex point, Duration wait);
     void follow_up(const Points& points, Duration interval);
+    void follow_up_changes();
 
     Instrument& instrument_;
     Reader& reader_;

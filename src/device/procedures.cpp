@@ -94,6 +94,7 @@ Task<Attempt> Procedures::commit(std::size_t session, Claim claim) {
         if (!committed && (committed.error().kind != Kind::uncertain || !is_check)) break;
         committed = co_await run_step(step, claim);
         if (!is_check) may_have_saved |= committed || committed.error().kind == Kind::uncertain;
+        claim.yields &= !may_have_saved;
     }
     if (may_have_saved && instrument_.writes_sent != writes_before) co_await keep_quiet(declared.quiet);
 

@@ -23,9 +23,8 @@ constexpr Duration longest_rest = std::chrono::minutes{1};
 constexpr std::size_t most_troubles = 1024;
 
 bool says_try_later(const modbus::Error& error) {
-    constexpr std::uint8_t acknowledge = 5;
-    constexpr std::uint8_t busy = 6;
-    return error.fault == Fault::exception && (error.exception_code == acknowledge || error.exception_code == busy);
+    return error.fault == Fault::exception &&
+           (error.exception_code == modbus::exception_acknowledge || error.exception_code == modbus::exception_busy);
 }
 
 auto key_of(const Read& read) { return std::tuple{read.request.function, read.request.address, read.request.count}; }
@@ -47,7 +46,6 @@ struct Reader::Round {
     Claim claim;
     bool suspects_access = false;
     bool is_closing = false;
-    bool is_over = false;
     std::vector<Pending> pending{};
     ReadReport report{};
 };
@@ -91,7 +89,7 @@ Task<ReadReport> Reader::run(const ReadPlan& plan, Claim claim, bool suspects_ac
     if (!plan.anchors.empty()) co_await fetch(plan.anchors, round);
 
     // A round that was cut short has not seen the anchors again, so it proves nothing.
-    if (round.is_over) round.pending.clear();
+    if (round.report.is_cut_short) round.pending.clear();
     std::ranges::stable_sort(round.pending, {}, [this](const Round::Pending& pending) {
         return instrument_.map.points[pending.point].depends_on.size();
     });
@@ -104,7 +102,7 @@ Task<ReadReport> Reader::run(const ReadPlan& plan, Claim claim, bool suspects_ac
 
 Task<> Reader::fetch(const std::vector<Read>& reads, Round& round) {
     for (const Read& read : reads) {
-        if (round.is_over) break;
+        if (round.report.is_cut_short) break;
         if (round.claim.priority == Priority::poll && is_resting(read)) {
             lose(read, "the device does not answer this request");
             continue;
@@ -139,7 +137,7 @@ Task<> Reader::recover(const Read& read, modbus::Error error, Round& round) {
     if (is_refusal && round.suspects_access) {
         bool is_admitted = !suggests_forgotten_login(read);
         if (is_admitted) is_admitted = co_await has_access(round.claim);
-        round.report.access_lost = round.is_over = !is_admitted;
+        round.report.access_lost = round.report.is_cut_short = !is_admitted;
         if (!is_admitted) co_return;
     }
 
@@ -152,14 +150,15 @@ Task<> Reader::recover(const Read& read, modbus::Error error, Round& round) {
                       error.reason);
         const ReadPlan parts = instrument_.planner.plan(points_of(read), instrument_.station.turnaround());
         const ReadReport report = co_await run(parts, round.claim, round.suspects_access);
-        round.report.access_lost = round.is_over = report.access_lost;
+        round.report.access_lost = report.access_lost;
+        round.report.is_cut_short = report.is_cut_short;
         if (!round.report.error) round.report.error = report.error;
         co_return;
     }
 
     if (!round.report.error) round.report.error = error;
-    round.is_over = error.fault == Fault::offline || error.fault == Fault::expired;
-    if (round.is_over) co_return;
+    round.report.is_cut_short = error.fault == Fault::offline || error.fault == Fault::expired;
+    if (round.report.is_cut_short) co_return;
     lose(read, error.reason);
     if (!is_split && !instrument_.station.is_offline()) note_trouble(read, error);
 }

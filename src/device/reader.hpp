@@ -14,6 +14,8 @@ struct ReadReport {
     /// The first failure that cost a point its value.
     std::optional<modbus::Error> error{};
     bool access_lost = false;
+    /// Some reads were left out, so their points hold what they held before.
+    bool is_cut_short = false;
 };
 
 /// Carries out read plans: repeats what was lost, splits what is refused, and keeps values with their scales.

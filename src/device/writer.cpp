@@ -33,6 +33,13 @@ Progress progress_of(const Attempt& sent) {
 /// Only the first request can expire: an order that has begun is seen through.
 Claim next_claim(WriteJob& job) { return {job.claim.priority, nullptr, std::exchange(job.claim.expires, bus::never)}; }
 
+/// For a write that had better be left out than keep a safe value waiting.
+Claim yielding_claim(WriteJob& job) {
+    Claim claim = next_claim(job);
+    claim.yields = true;
+    return claim;
+}
+
 }  // namespace
 
 bool needs_session(const model::DeviceMap& map, const Order& order) {
@@ -52,7 +59,9 @@ Task<CommandResult> Writer::carry_out(const Order& order, TimePoint expires) {
     if (order.command.dry_run) co_return rehearse(job);
 
     Task<CommandResult> work = order.command.verb == model::Verb::get ? get_record(job) : set_values(job);
+    const unsigned writes_before = instrument_.writes_sent;
     CommandResult result = co_await work;
+    if (result.status == Status::failed && instrument_.writes_sent == writes_before) result.status = Status::rejected;
     co_return result;
 }
 
@@ -226,15 +235,15 @@ Task<Attempt> Writer::send_all(WriteJob& job) {
 Task<Attempt> Writer::send_in_session(WriteJob& job, std::size_t session) {
     const std::vector<Parcel> parcels = parcels_of(map_, job, session);
     Attempt done = setback(Kind::not_sent, "the bridge is stopping");
-    if (!is_abandoned_) done = co_await procedures_.open(session, next_claim(job));
+    if (!is_abandoned(job)) done = co_await procedures_.open(session, yielding_claim(job));
     for (const Parcel& parcel : parcels) {
         if (done) done = co_await send_parcel(job, parcel);
     }
-    if (done && is_abandoned_) done = setback(Kind::not_sent, "the bridge is stopping");
+    if (done && is_abandoned(job)) done = setback(Kind::not_sent, "the bridge is stopping");
 
     bool may_have_saved = false;
     if (done) {
-        done = co_await procedures_.commit(session, next_claim(job));
+        done = co_await procedures_.commit(session, yielding_claim(job));
         may_have_saved = done || done.error().kind == Kind::uncertain;
     }
     for (const Parcel& parcel : parcels) {
@@ -245,17 +254,19 @@ Task<Attempt> Writer::send_in_session(WriteJob& job, std::size_t session) {
     // On the way out there is no time to get back in step first.
     const Claim claim{is_abandoned_ ? Priority::urgent : Priority::command};
     if (!done) static_cast<void>(co_await procedures_.abort(session, claim));
-    // A save makes some devices forget the login.
-    if (map_.access && (may_have_saved || !is_abandoned_))
-        static_cast<void>(co_await procedures_.make_fit_to_read(claim));
+    // A save makes some devices forget the login. It worked a moment ago, so it is worth a second try.
+    if (map_.access && (may_have_saved || !is_abandoned_)) {
+        const Attempt admitted = co_await procedures_.make_fit_to_read(claim);
+        if (!admitted && !is_abandoned_) static_cast<void>(co_await procedures_.make_fit_to_read(claim));
+    }
     if (!done && !may_have_saved) done.error().reason += "; nothing was saved";
     co_return done;
 }
 
 Task<Attempt> Writer::send_parcel(WriteJob& job, const Parcel& parcel) {
-    if (is_abandoned_) co_return setback(Kind::not_sent, "the bridge is stopping");
+    if (is_abandoned(job)) co_return setback(Kind::not_sent, "the bridge is stopping");
     const Point& first = map_.points[parcel.front()->change.point];
-    Claim claim = next_claim(job);
+    Claim claim = yielding_claim(job);
 
     model::Words current;
     if (model::is_partial(first.field)) {
@@ -285,8 +296,8 @@ Task<> Writer::read_back(WriteJob& job, const Parcel& parcel) {
 
     for (Delivery* delivery : parcel) {
         const PointIndex point = delivery->change.point;
-        const bool was_read = std::ranges::count(points, point) > 0 && !readings.words(point).empty() &&
-                              !(report.error && was_not_sent(*report.error));
+        const bool was_read =
+            std::ranges::count(points, point) > 0 && !readings.words(point).empty() && !report.is_cut_short;
         delivery->after = was_read ? std::optional{readings.values()[point]} : std::nullopt;
         delivery->is_held = was_read && holds(map_, delivery->change, readings.words(point));
     }

@@ -16,7 +16,7 @@ public:
     /// Polls must be held meanwhile if the order `needs_session`. Nothing is sent for it after `expires`, unless begun.
     Task<model::CommandResult> carry_out(const Order& order, TimePoint expires = bus::never);
 
-    /// No further value is written, and an edit session is aborted unless it is being saved.
+    /// Only safe values are written from now on, and an edit session is aborted unless it is being saved.
     void abandon() { is_abandoned_ = true; }
 
 private:
@@ -32,6 +32,7 @@ private:
     Task<> read_back(WriteJob& job, const Parcel& parcel);
     model::CommandResult rehearse(WriteJob& job);
     [[nodiscard]] bool writes_only_changes(const WriteJob& job, PointIndex point) const;
+    [[nodiscard]] bool is_abandoned(const WriteJob& job) const { return is_abandoned_ && !job.order.is_safe; }
 
     Instrument& instrument_;
     const model::DeviceMap& map_;

@@ -96,6 +96,9 @@ struct Overheard {
     bool garbage = false;
 };
 
+constexpr std::uint8_t exception_acknowledge = 5;  // taken, and still being worked on
+constexpr std::uint8_t exception_busy = 6;
+
 struct Error {
     Fault fault = Fault::timeout;
     /// The cause in a user's words: "exception 02 (illegal data address)".

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from rig import Rig, Slave, wait_until
+from rig import SOURCE_DIR, Rig, Slave, wait_until
 from rig.observer import Json, Observer
 from rig.ports import is_listening
 from rig.program import Program
@@ -197,6 +197,28 @@ def test_a_refused_login_is_told_once_and_heals_when_the_broker_takes_it(rig: Ri
     wait_connections(bridge, 1)
     assert_whole(rig, meter)
     assert "s3cret" not in bridge.log()
+
+
+def test_the_access_rules_in_the_manual_allow_one_setter_to_one_user(rig: Rig) -> None:
+    port, passwords, rules = rig.free_port(), rig.folder / "passwords", rig.folder / "acl"
+    rules.write_text((SOURCE_DIR / "docs/writes.md").read_text().split("```text")[-1].split("```")[0])
+    passwords.write_text("bridge:secret\nhomeassistant:secret\ndashboard:secret\n")
+    subprocess.run(["mosquitto_passwd", "-U", passwords], check=True)
+    open_second_listener(rig, port, f"allow_anonymous false\npassword_file {passwords}\nacl_file {rules}")
+    drive = rig.attach("booster", Slave(holding={0: 0, 1: 0}), writable=["*"], map=rig.add_map(
+        "points: {required_value_1: {register: 40001, access: rw}, run: {register: 40002, access: rw}}"))
+    rig.site["mqtt"] = {"url": f"mqtt://127.0.0.1:{port}", "username": "bridge", "password": "secret"}
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("booster")
+    rig.mqtt.wait_entity("booster", "run")
+
+    for user, point, value in [("dashboard", "required_value_1", "1"), ("homeassistant", "run", "2"),
+                               ("homeassistant", "required_value_1", "3")]:
+        subprocess.run(["mosquitto_pub", "-h", "127.0.0.1", "-p", str(port), "-u", user, "-P", "secret", "-q", "1",
+                        "-t", f"rtu2mqtt/booster/{point}/set", "-m", value], check=True)
+    rig.mqtt.wait_states("booster", required_value_1="3")
+    assert drive.writes() == [(0, 3)]
+    assert not bridge.log_lines("refuses")
 
 
 @pytest.fixture(scope="module")

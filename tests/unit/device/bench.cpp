@@ -110,7 +110,7 @@ Pending& Bench::submit(Subject& subject, model::Command command, Duration after)
         pending = std::move(result);
     };
     wire->events.emplace(now() + after, [this, &subject, command, on_result]() mutable {
-        command.sequence = ++commands_;
+        if (command.sequence == 0) command.sequence = ++commands_;
         auto order = device::screen(command, subject.state->spec());
         if (!order) {
             on_result(device::result_of(command, subject.state->spec().map.get(), Status::rejected, order.error()));

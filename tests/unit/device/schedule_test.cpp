@@ -87,6 +87,7 @@ TEST_F(Schedule, LongReadsAreCutToFitBetweenThoseOfAFastPoint) {
     EXPECT_LE(worst_gap(fast.polls, 0), 0.2 * 1.06);
     for (const Subject* subject : slow) {
         EXPECT_EQ(subject->polls.size(), 24U);
+        EXPECT_LE(worst_gap(subject->polls, 0), 5.25);
         EXPECT_LE(worst_gap(subject->polls), 5.01);
     }
 }

@@ -278,5 +278,24 @@ TEST_F(Access, AWrongPasswordIsLoggedOnceAndTriedSlowlyForEver) {
     EXPECT_EQ(bench.log.lines_with("4321"), 0);
 }
 
+TEST(LoginAfterASave, OutlivesOneMishap) {
+    for (const Mishap& mishap : {Mishap{.unheard = true}, Mishap{.reply_lost = true}, Mishap{.refused = 4}}) {
+        for (int step = 0; step < 4; ++step) {
+            Controller controller;
+            Bench bench{115200};
+            Subject& device = bench.add(controller, controller_map());
+            bench.run_until([&] { return device.is_online(); });
+            int requests = 0;
+            controller.mishap = befall(mishap, [&](const Request& request) {
+                return controller.saves == 1 && request.address <= 2 && requests++ == step;
+            });
+            EXPECT_EQ(bench.set(device, {{"startup_delay", "7"}}).status, Status::ok) << step;
+            bench.run_for(5s);
+            EXPECT_GT(requests, step);
+            EXPECT_EQ(bench.log.lines_with("offline"), 0) << step;
+        }
+    }
+}
+
 }  // namespace
 }  // namespace rtu2mqtt::test

@@ -291,5 +291,57 @@ TEST_F(Writes, APausedDeviceIsLeftAloneAndResumesByItself) {
     EXPECT_EQ(device.value("preset"), "0");
 }
 
+// A group's command comes twice, as a check and later as the write, so two of them can cross.
+TEST_F(Writes, AnEarlierValueNeverSupersedesALaterOne) {
+    Subject& device = start();
+    bench.set(device, {{"speed", "1"}});
+    const Pending& later = bench.submit(device, {.values = {{"speed", "3"}}, .sequence = 20, .dry_run = true});
+    bench.submit(device, {.values = {{"speed", "2"}}, .sequence = 10}, 10ms);
+    bench.run_for(5s);
+    EXPECT_EQ(later->status, Status::ok);
+}
+
+TEST_F(Writes, WhatStartsOrStopsSomethingOvertakesNoCommand) {
+    Subject& device = start();
+    bench.set(device, {{"speed", "9"}});
+    bench.submit(device, {.values = {{"speed", "2"}, {"start", "3"}}});
+    bench.submit(device, {.values = {{"watchdog", "1"}, {"stop", "PRESS"}}}, 10ms);
+    bench.submit(device, "run", "ON", 20ms);
+    bench.run_for(5s);
+    EXPECT_THAT(bench.writes(), ElementsAre("1=9", "1=2", "20=3", "2=1", "21=1", "0=1"));
+}
+
+TEST_F(Writes, AnActionThatTheDeviceIsStillWorkingOnHasNotFailed) {
+    Subject& device = start();
+    slave.mishap = befall({.refused = 5}, any_write);
+    EXPECT_EQ(bench.set(device, {{"start", "3"}}).status, Status::unconfirmed);
+}
+
+TEST_F(Writes, AnOldReadingIsNeverTakenForTheReadBack) {
+    Subject& device = start();
+    slave.mishap = [&](const Request& request) {
+        if (slave.holding[14] == 0) return Mishap{};
+        return request.address == 12 ? Mishap{.refused = 6} : Mishap{.unheard = true};
+    };
+    EXPECT_EQ(bench.set(device, {{"mode", "0"}, {"preset", "1"}}).status, Status::unconfirmed);
+}
+
+TEST_F(Writes, ASettingThatCouldNotBeReadBackIsReadAgainSoon) {
+    Subject& device = start();
+    slave.mishap = befall({.refused = 6}, [](const Request& read) { return !any_write(read) && read.address == 14; });
+    EXPECT_EQ(bench.set(device, {{"preset", "1"}}).status, Status::unconfirmed);
+    bench.run_for(1s);
+    EXPECT_THAT(device.history["preset"], ElementsAre("0", "None", "1"));
+}
+
+TEST_F(Writes, ARecordsCommandThatSentNothingIsRejected) {
+    Subject& device = start();
+    slave.is_on = false;
+    bench.run_until([&] { return device.state->statistics().timeouts == 1; });
+    const auto result = bench.command(
+        device, {.verb = model::Verb::get, .record = "step", .values = {{"program", "1"}, {"step", "1"}}});
+    EXPECT_EQ(result.status, Status::rejected) << result.reason;
+}
+
 }  // namespace
 }  // namespace rtu2mqtt::test

@@ -1,0 +1,153 @@
+#include "bench.hpp"
+
+namespace rtu2mqtt::test {
+namespace {
+
+constexpr const char* stoppable_points = R"(
+defaults: {table: holding, access: rw}
+points:
+  run: {address: 0, type: bool, safe: "OFF"}
+  speed: {address: 2, write_interval: 1s}
+  ramp: {address: 4, poll: slow}
+  start: {address: 20, access: w}
+  stop: {address: 21, access: w, press: 1, safe: PRESS, cancels: [start]}
+  limit: {address: 30, session: edit}
+  window: {address: 40, access: w, internal: true}
+sessions:
+  edit:
+    open: [{write: window, value: 1}]
+    commit: [{write: window, value: 2}]
+    quiet: 15s
+    abort: [{write: window, value: 3}]
+)";
+
+class SafeValue : public testing::Test {
+protected:
+    Subject& add_drive() {
+        FakeSlave& slave = slaves.emplace_back();
+        slave.reads_holes = true;
+        Subject& drive = bench.add(slave, map_of(stoppable_points));
+        bench.run_until([&] { return drive.is_online(); });
+        return drive;
+    }
+
+    /// Has `run` OFF arrive while the write to `address` is on the wire, which then meets the mishap.
+    void stop_during_write(Subject& drive, unsigned address, Mishap mishap = {}) {
+        slaves.front().mishap = befall(mishap, [this, &drive, address](const Request& request) {
+            const bool is_it = off == nullptr && any_write(request) && request.address == address;
+            if (is_it) off = &bench.submit(drive, "run", "OFF", 1ms);
+            return is_it;
+        });
+    }
+
+    std::deque<FakeSlave> slaves;
+    Bench bench;
+    const Pending* off = nullptr;
+};
+
+TEST_F(SafeValue, IsNotLostToAnotherThatDoesOnlyPartOfItsWork) {
+    Subject& drive = add_drive();
+    bench.submit(drive, "limit", "1");
+    const Pending& both = bench.submit(drive, {.values = {{"run", "OFF"}, {"stop", "PRESS"}}}, 10s);
+    bench.submit(drive, "run", "OFF", 11s);
+    bench.run_for(20s);
+    EXPECT_EQ(both->status, Status::ok);
+    EXPECT_THAT(bench.writes(), Contains("21=1"));
+}
+
+TEST_F(SafeValue, CallsOffTheRestOfABatch) {
+    Subject& drive = add_drive();
+    stop_during_write(drive, 2);
+    EXPECT_EQ(model::to_json(bench.set(drive, {{"speed", "5"}, {"ramp", "6"}, {"run", "ON"}})),
+              R"({"status":"failed","reason":"ramp was not written: a safe value went first",)"
+              R"("values":{"speed":5,"ramp":0,"run":false},"written":["speed"]})");
+    bench.run_for(1s);
+    EXPECT_THAT(bench.writes(), ElementsAre("2=5", "0=0"));
+}
+
+TEST_F(SafeValue, AbortsAnEditThatIsNotBeingSavedYet) {
+    Subject& drive = add_drive();
+    stop_during_write(drive, 30);
+    EXPECT_THAT(bench.set(drive, {{"limit", "5"}}).reason, HasSubstr("nothing was saved"));
+    bench.run_for(1s);
+    EXPECT_THAT(bench.writes(), ElementsAre("40=3", "40=1", "30=5", "40=3", "0=0"));
+}
+
+TEST_F(SafeValue, DoesNotWaitForALostReplyToBeSettled) {
+    Subject& drive = add_drive();
+    stop_during_write(drive, 0, {.reply_lost = true});
+    EXPECT_EQ(bench.set(drive, {{"run", "ON"}}).status, Status::unconfirmed);
+    bench.run_until([&] { return off->has_value(); });
+    const auto on = std::ranges::find_if(bench.wire->frames, any_write, &Frame::request);
+    EXPECT_EQ(to_hex((on + 1)->request), "01 06 00 00 00 00 89 CA");
+    EXPECT_EQ(off->value().status, Status::ok);
+}
+
+TEST_F(SafeValue, DoesNotExpire) {
+    FakeSlave& slave = slaves.emplace_back();
+    slave.reads_holes = true;
+    Subject& drive =
+        bench.add(slave, map_of(stoppable_points), 1s, [](model::DeviceSpec& spec) { spec.command_expiry = 500ms; });
+    bench.run_until([&] { return drive.is_online(); });
+    slave.reply_delay = 900ms;
+    stop_during_write(drive, 30);
+    bench.set(drive, {{"limit", "5"}});
+    bench.run_until([&] { return off->has_value(); });
+    EXPECT_EQ(off->value().status, Status::ok);
+}
+
+TEST_F(SafeValue, ReachesTheDevicesThatAnswerBeforeThoseThatDoNot) {
+    std::vector<Subject*> drives(14);
+    std::ranges::generate(drives, [this] { return &add_drive(); });
+    for (FakeSlave& slave : slaves) slave.is_on = &slave == &slaves.back();
+    bench.run_for(2min);
+    const TimePoint asked = bench.now();
+    for (Subject* drive : drives) off = &bench.submit(*drive, "run", "OFF");
+    bench.run_until([&] { return off->has_value(); });
+    // The first may be on the wire before the last has arrived.
+    const std::vector<Frame> frames = bench.frames_of(14, asked);
+    EXPECT_LE(std::ranges::find_if(frames, any_write, &Frame::request)->start - asked, 1100ms);
+    bench.run_for(1min);
+    EXPECT_EQ(bench.writes().size(), drives.size());
+}
+
+TEST_F(SafeValue, IsWrittenBeforeTheBridgeStops) {
+    Subject& drive = add_drive();
+    bench.run_for(500ms);
+    slaves.front().mishap = befall({}, [&](const Request&) {
+        if (off == nullptr) off = &bench.submit(drive, "run", "OFF");
+        bench.wire->events.emplace(bench.now() + 1ms,
+                                   [this] { bench.line->post([this] { bench.line->stop(bus::Stop::promptly); }); });
+        return false;
+    });
+    bench.run_until([&] { return bench.line->has_stopped(); });
+    EXPECT_EQ(off->value().status, Status::ok);
+}
+
+TEST_F(SafeValue, IsWrittenWhileAReloadWaitsForAnotherDevice) {
+    Subject& drive = add_drive();
+    Subject& other = add_drive();
+    bench.submit(other, "limit", "5");
+    bench.run_for(1s);
+    const Pending& on = bench.submit(drive, "run", "ON", 2s);
+    off = &bench.submit(drive, "run", "OFF", 3s);
+    bench.stop(bus::Stop::gently);
+    EXPECT_EQ(on->status, Status::rejected);
+    EXPECT_EQ(off->value().status, Status::ok);
+}
+
+TEST_F(SafeValue, HasItsStatePolledForAsLongAsAReloadWaits) {
+    Subject& drive = add_drive();
+    Subject& other = add_drive();
+    bench.submit(other, "limit", "5");
+    bench.run_for(1s);
+    bench.line->stop(bus::Stop::gently);
+    bench.run_for(5s);
+    slaves.front().holding[0] = 1;
+    bench.run_for(2s);
+    EXPECT_FALSE(bench.line->has_stopped());
+    EXPECT_EQ(drive.value("run"), "ON");
+}
+
+}  // namespace
+}  // namespace rtu2mqtt::test
