@@ -1,5 +1,6 @@
 #include "mqtt/service.hpp"
 
+#include <malloc.h>
 #include <pthread.h>
 
 #include <algorithm>
@@ -50,6 +51,8 @@ void prepare_process() {
     // NOLINTNEXTLINE(concurrency-mt-unsafe): no thread has started yet.
     for (const char* name : {"http_proxy", "https_proxy"}) unsetenv(name);
     std::signal(SIGPIPE, SIG_IGN);
+    // Paho frees dozens of small blocks a message. Sorting them out of the fast bins takes a quarter of its time.
+    mallopt(M_MXFAST, 0);  // NOLINT(concurrency-mt-unsafe)
 }
 
 /// Gives the session its threads and its clock. The lines leave word in the inbox, the client's threads bring what the
@@ -128,6 +131,11 @@ private:
         bool has_news = false;
         bool is_urgent = false;
         bool is_between_rounds = false;
+    };
+
+    struct Intake {
+        bool has_news = false;
+        std::optional<model::TimePoint> stopping_since;
     };
 
     template <typename Change>
@@ -215,23 +223,22 @@ private:
     }
 
     /// Call with the session's lock.
-    std::optional<model::TimePoint> empty_inbox(model::TimePoint now) {
+    Intake empty_inbox() {
         std::unique_lock lock{inbox_mutex_};
-        if (std::exchange(inbox_.has_news, false) && now >= pacer_.next_round()) pacer_.count_round(now);
         inbox_.is_urgent = false;
         session_.results().take_all_from(inbox_.results);
         const auto changed = std::exchange(inbox_.changed, {});
-        const auto stopping_since = inbox_.stopping_since;
+        const Intake intake{std::exchange(inbox_.has_news, false), inbox_.stopping_since};
         lock.unlock();
         for (const auto& device : changed) session_.on_change(device);
-        return stopping_since;
+        return intake;
     }
 
     /// Gives the time of the next round at the latest; nothing after the last.
     std::optional<model::TimePoint> send_round() {
         std::unique_lock lock{session_mutex_};
         const auto now = steady_now();
-        const auto stopping_since = empty_inbox(now);
+        const auto [has_news, stopping_since] = empty_inbox();
         const auto connection = connection_;
         auto deadline = model::TimePoint::max();
         if (stopping_since) {
@@ -239,12 +246,13 @@ private:
             if (!connection || session_.is_closed() || now >= deadline) return std::nullopt;
             session_.close(*stopping_since + flushed_within);
         }
+        auto packets = connection ? session_.take(now) : std::vector<Packet>{};
+        if (has_news && now >= pacer_.next_round()) pacer_.count_round(now, packets.size());
         if (!connection) {
             stall_check_at_ = model::TimePoint::max();
             return deadline;
         }
 
-        auto packets = session_.take(now);
         if (!packets.empty()) {
             stall_check_at_ = now + stall_check_after;
         } else if (now >= stall_check_at_) {

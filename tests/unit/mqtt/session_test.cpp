@@ -368,15 +368,19 @@ TEST(PacerTest, AQuietBridgeNeverWaitsAndABusyOneWorksInRounds) {
     auto now = model::TimePoint{} + 1h;
     for (int change = 0; change < 1000; ++change, now += 30ms) {
         ASSERT_LE(pacer.next_round(), now);
-        pacer.count_round(now);
+        pacer.count_round(now, 5);
     }
-    int rounds = 0;
-    for (const auto end = now + 10s; now < end; now += 1ms) {
-        if (now < pacer.next_round()) continue;
-        pacer.count_round(now);
-        ++rounds;
-    }
-    EXPECT_NEAR(rounds, 420, 2);
+    const auto rounds_in_ten_seconds = [&](std::size_t messages) {
+        int rounds = 0;
+        for (const auto end = now + 10s; now < end; now += 1ms) {
+            if (now < pacer.next_round()) continue;
+            pacer.count_round(now, messages);
+            ++rounds;
+        }
+        return rounds;
+    };
+    EXPECT_NEAR(rounds_in_ten_seconds(5), 400, 5);
+    EXPECT_NEAR(rounds_in_ten_seconds(1000), 100, 5);
 }
 
 }  // namespace
