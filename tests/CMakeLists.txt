@@ -8,6 +8,8 @@ foreach(folder IN LISTS folders)
   add_executable(${folder}_tests ${sources})
   target_include_directories(${folder}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(${folder}_tests PRIVATE RTU2MQTT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  # Optimising the tests takes longer than running them, and draws false warnings from GCC 12.
+  target_compile_options(${folder}_tests PRIVATE -O0)
   target_link_libraries(${folder}_tests PRIVATE
     rtu2mqtt_${folder} GTest::gmock_main rapidcheck spdlog::spdlog nlohmann_json::nlohmann_json)
   add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1)
@@ -18,3 +20,5 @@ endforeach()
 if(TARGET device_tests)
   target_link_libraries(device_tests PRIVATE rtu2mqtt_config)
 endif()
+
+add_subdirectory(fuzz)
