@@ -132,8 +132,9 @@ def test_a_missing_port_is_logged_once_and_found_when_it_appears(rig: Rig) -> No
     bridge = rig.start_bridge()
     rig.mqtt.wait_offline("meter")
     time.sleep(3)  # Room for some more attempts.
-    of_the_line, of_the_device = bridge.log_lines("no such port")
-    assert f"line bus: cannot open {line.port}" in of_the_line and "meter is offline" in of_the_device
+    [complaint] = bridge.log_lines("no such port")
+    assert f"line bus: cannot open {line.port}" in complaint
+    assert len(bridge.log_lines("meter is offline: its line is down")) == 1
 
     line.plug_in()
     rig.mqtt.wait_states("meter", level="7")

@@ -41,6 +41,8 @@ def drive_every_control(rig: Rig, slave: Slave, map_name: str) -> dict[int, set[
     rig.mqtt.wait_online("unit")
     stated = {each["point"] for each in points if each["access"] == "rw" and not each.get("secret")} & {*writable}
     wait_until(lambda: all(rig.mqtt.state("unit", point) not in (None, "None") for point in stated), "every setting")
+    rig.mqtt.wait_entity("unit", "polling")
+    wait_until(lambda: stated <= rig.mqtt.entities("unit").keys(), "every setting's entity")
     rig.mqtt.catch_up()
 
     controls = {point: ends_of(point, *entity) for point, entity in rig.mqtt.entities("unit").items()}
