@@ -14,7 +14,8 @@ namespace choices = config::choices;
 Tree sparse(std::initializer_list<std::pair<const char*, Tree>> entries) {
     Tree object = Tree::object();
     for (const auto& [key, value] : entries) {
-        if (!value.empty() && value != "") object[key] = value;
+        const bool is_empty = value.is_string() ? value.get_ref<const std::string&>().empty() : value.empty();
+        if (!is_empty) object[key] = value;
     }
     return object;
 }

@@ -97,7 +97,7 @@ void Poller::start_cycle(PollGroup group) {
     cycle.task.start();
 }
 
-void Poller::replan(Cycle& cycle, Duration slot) {
+void Poller::replan(Cycle& cycle, Duration slot) const {
     cycle.edition = instrument_.planner.edition();
     cycle.turnaround = instrument_.station.turnaround();
     cycle.slot = slot;

@@ -55,7 +55,7 @@ private:
     };
 
     void start_cycle(PollGroup group);
-    void replan(Cycle& cycle, Duration slot);
+    void replan(Cycle& cycle, Duration slot) const;
     void replan_if_outdated(Cycle& cycle);
     Task<> repeat(Cycle& cycle);
     Task<> run_errands();

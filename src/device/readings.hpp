@@ -31,8 +31,8 @@ public:
     /// Whether its value, known or not, is what its registers mean now.
     [[nodiscard]] bool is_settled(PointIndex point) const { return slots_[point].is_settled; }
 
-    void observe(PointIndex point, std::span<const std::uint16_t> words);
-    void settle(PointIndex point);
+    void observe(PointIndex point, std::span<const std::uint16_t> observed);
+    void settle(PointIndex index);
     void lose(PointIndex point, const std::string& reason);
     void lose_all(const std::string& reason);
 
@@ -69,7 +69,7 @@ private:
     void mark_changed(PointIndex point);
     void outdate_dependents(PointIndex point, const std::string& reason);
     void update_format(PointIndex point, model::Format format);
-    void update_formats_around(PointIndex point);
+    void update_formats_around(PointIndex changed);
     bool is_news(PointIndex point, const model::Reading& published);
     bool copy_changes(model::DeviceSnapshot& snapshot);
 

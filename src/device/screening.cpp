@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 
 #include "device/guards.hpp"
 #include "model/text.hpp"
@@ -128,7 +129,7 @@ Result<Order> screen(const model::Command& command, const model::DeviceSpec& dev
     if (!command.record.empty() || command.verb == model::Verb::get) {
         order.record = map.find_record(command.record);
         std::vector<std::string> names;
-        for (const model::Record& record : map.records) names.push_back(record.name);
+        std::ranges::transform(map.records, std::back_inserter(names), &model::Record::name);
         if (!order.record) return failure(no_such("record", command.record, names));
     }
     for (const model::Assignment& assignment : command.values) {

@@ -31,7 +31,7 @@ private:
     Task<Attempt> send_parcel(WriteJob& job, const Parcel& parcel);
     Task<> read_back(WriteJob& job, const Parcel& parcel);
     model::CommandResult rehearse(WriteJob& job);
-    [[nodiscard]] bool writes_only_changes(const WriteJob& job, PointIndex point) const;
+    [[nodiscard]] bool writes_only_changes(const WriteJob& job, PointIndex index) const;
     [[nodiscard]] bool is_abandoned(const WriteJob& job) const { return is_abandoned_ && !job.order.is_safe; }
 
     Instrument& instrument_;

@@ -81,7 +81,8 @@ class Chaos:
         settings: Json = {"port": str(self.rig.folder / f"tty-{line}"), "baud": 115200}
         if kind in ("tcp", "rtu_over_tcp"):
             settings = {"host": f"127.0.0.1:{self.rig.free_port()}", "protocol": kind, "baud": 115200}
-        self.rig.site["lines"][line] = settings | {"ascii": {"protocol": "ascii"}, "echo": {"echo": True}}.get(kind, {})
+        extras: dict[str, Json] = {"ascii": {"protocol": "ascii"}, "echo": {"echo": True}}
+        self.rig.site["lines"][line] = settings | extras.get(kind, {})
         for unit, shape in enumerate(READS, start=1):
             device = f"{line}_{shape}"
             self.rig.add_device(device, line, address=unit, map=shape, interval=interval, writable=["*"])

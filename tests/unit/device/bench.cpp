@@ -85,6 +85,7 @@ void Bench::run_for(Duration time) {
     run_until([&] { return now() >= end; }, time);
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it moves the clock, through a pointer.
 Duration Bench::run_until(const std::function<bool()>& is_done, Duration limit) {
     const TimePoint start = now();
     int steps_in_no_time = 0;

@@ -215,8 +215,8 @@ TEST_F(Writes, ACommandExpiresButNotDuringTheFrameInFlight) {
 
 TEST_F(Writes, AFloodOfActionsIsBoundedAndEachHasAResult) {
     Subject& device = start();
-    std::vector<const Pending*> results;
-    for (int count = 0; count < 500; ++count) results.push_back(&bench.submit(device, "start", "1"));
+    std::vector<const Pending*> results(500);
+    std::ranges::generate(results, [&] { return &bench.submit(device, "start", "1"); });
     bench.run_for(20s);
     EXPECT_EQ(std::ranges::count(results, Status::ok, [](const Pending* result) { return result->value().status; }),
               1 + 64);
