@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "device/device.hpp"
-
 namespace rtu2mqtt::bridge {
 
 namespace {
@@ -23,7 +21,7 @@ Bridge::Bridge(const config::Site& site, bool trace)
                 [this] { dispatcher_.drop_waiting("the connection to the broker was lost while it waited"); }},
                [this](model::Duration patience) { return arbitrator_.is_responsive(patience); }},
       arbitrator_{trace} {
-    apply(site);
+    apply(site, {});
 }
 
 Bridge::~Bridge() {
@@ -47,14 +45,17 @@ void Bridge::begin_reload(config::Site site) {
 bool Bridge::finish_reload() {
     if (!next_site_) return true;
     if (!arbitrator_.has_wound_up()) return false;
+    Pauses pauses;
     for (auto& [name, line] : lines_) {
-        if (line.is_retiring) close_routes(line.routes);
+        if (!line.is_retiring) continue;
+        for (const auto& [device, route] : line.routes) pauses[device] = route.device->pause();
+        close_routes(line.routes);
     }
     update_routes();
     arbitrator_.reap();
     std::erase_if(lines_, [](const auto& line) { return line.second.is_retiring; });
     const std::size_t untouched = lines_.size();
-    apply(*std::exchange(next_site_, std::nullopt));
+    apply(*std::exchange(next_site_, std::nullopt), pauses);
     spdlog::info("reloaded: {} of {} lines started anew", lines_.size() - untouched, lines_.size());
     return true;
 }
@@ -68,13 +69,13 @@ std::string Bridge::status() const {
                        outlets_.broker_statistics()->connected ? "connected" : "not connected");
 }
 
-void Bridge::apply(const config::Site& site) {
+void Bridge::apply(const config::Site& site, const Pauses& pauses) {
     auto plant = std::make_shared<model::Plant>();
     plant->groups = groups_ = site.groups;
     std::vector<std::unique_ptr<bus::Line>> new_lines;
     for (const config::LineSpec& spec : site.lines) {
         if (spec.devices.empty()) continue;
-        if (!lines_.contains(spec.name)) new_lines.push_back(prepare_line(spec));
+        if (!lines_.contains(spec.name)) new_lines.push_back(prepare_line(spec, pauses));
         const RunningLine& line = lines_.at(spec.name);
         plant->lines.push_back(line.state);
         for (const model::DeviceSpec& device : spec.devices)
@@ -85,7 +86,7 @@ void Bridge::apply(const config::Site& site) {
     for (auto& line : new_lines) arbitrator_.start(std::move(line));
 }
 
-std::unique_ptr<bus::Line> Bridge::prepare_line(const config::LineSpec& spec) {
+std::unique_ptr<bus::Line> Bridge::prepare_line(const config::LineSpec& spec, const Pauses& pauses) {
     RunningLine& running = lines_[spec.name];
     running.digest = spec.digest;
     running.state = std::make_shared<model::LineState>();
@@ -96,6 +97,7 @@ std::unique_ptr<bus::Line> Bridge::prepare_line(const config::LineSpec& spec) {
     for (const model::DeviceSpec& device_spec : spec.devices) {
         const auto state = std::make_shared<model::DeviceState>(device_spec);
         auto device = std::make_unique<device::Device>(*line, state, outlets_);
+        if (const auto pause = pauses.find(device_spec.name); pause != pauses.end()) device->take_over(pause->second);
         running.routes[device_spec.name] = {state, line.get(), device.get()};
         line->admit(std::move(device));
     }

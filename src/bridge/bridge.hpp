@@ -9,6 +9,7 @@
 #include "bridge/outlets.hpp"
 #include "bus/arbitrator.hpp"
 #include "config/site.hpp"
+#include "device/device.hpp"
 
 namespace rtu2mqtt::bridge {
 
@@ -43,8 +44,10 @@ private:
         bool is_retiring = false;
     };
 
-    void apply(const config::Site& site);
-    std::unique_ptr<bus::Line> prepare_line(const config::LineSpec& spec);
+    using Pauses = std::map<std::string, device::Device::Pause>;
+
+    void apply(const config::Site& site, const Pauses& pauses);
+    std::unique_ptr<bus::Line> prepare_line(const config::LineSpec& spec, const Pauses& pauses);
     void update_routes();
 
     Dispatcher dispatcher_;

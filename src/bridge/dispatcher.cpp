@@ -34,6 +34,8 @@ void Dispatcher::set_routes(Routes routes, std::vector<model::GroupSpec> groups)
     const std::scoped_lock lock{mutex_};
     routes_ = std::move(routes);
     groups_ = std::move(groups);
+    ++era_;
+    era_ended_because_ = "the bridge was stopped or reloaded while it waited";
 }
 
 void Dispatcher::submit(Command command) {
@@ -79,11 +81,11 @@ std::optional<CommandResult> Dispatcher::post(const Command& command, std::uint6
     };
     if (found == routes_.end())
         return reject(fmt::format("there is no device \"{}\"", model::printable(command.target)));
-    if (era != era_) return reject(era_ended_because_);
 
     const Route& route = found->second;
     auto order = device::screen(command, route.state->spec());
     if (!order) return reject(order.error());
+    if (era != era_ && !order->is_safe) return reject(era_ended_because_);
     if (route.line == nullptr || route.line->has_ended()) return reject("the bridge is stopping or reloading");
 
     const bool is_safe = order->is_safe;

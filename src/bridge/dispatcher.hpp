@@ -56,7 +56,8 @@ private:
     Routes routes_;
     std::vector<model::GroupSpec> groups_;
     std::uint64_t commands_ = 0;
-    /// Rises with each `drop_waiting`, which so reaches a group's command between its check and its write too.
+    /// Rises with each `drop_waiting` and `set_routes`, which so reach a group's command between its check and its
+    /// write.
     std::uint64_t era_ = 0;
     std::string era_ended_because_;
 };

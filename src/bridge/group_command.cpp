@@ -44,6 +44,17 @@ void deliver_to_all(Command command, const std::vector<std::string>& members, co
     }
 }
 
+/// A value stands for the group only if all members agree on it, and counts as written if any member took it.
+void merge_values(CommandResult& summary, const CommandResult& member) {
+    for (model::ValueOutcome& value : summary.values) {
+        const auto other = std::ranges::find(member.values, value.name, &model::ValueOutcome::name);
+        const bool is_there = other != member.values.end();
+        if (!is_there || other->before != value.before) value.before = model::Unknown{};
+        if (!is_there || other->after != value.after) value.after = model::Unknown{};
+        value.written |= is_there && other->written;
+    }
+}
+
 CommandResult summary_of(const std::string& group, const Results& results) {
     constexpr std::array by_weight{Status::unchanged, Status::ok,     Status::superseded,
                                    Status::rejected,  Status::failed, Status::unconfirmed};
@@ -51,6 +62,7 @@ CommandResult summary_of(const std::string& group, const Results& results) {
         results, {}, [&](const CommandResult& result) { return std::ranges::find(by_weight, result.status); });
     summary.target = group;
     summary.reason.clear();
+    for (const CommandResult& result : results) merge_values(summary, result);
     if (is_success(summary)) return summary;
 
     // `rejected` and `superseded` promise that nothing was written.

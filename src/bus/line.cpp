@@ -52,6 +52,11 @@ Line::Line(std::shared_ptr<model::LineState> state, std::unique_ptr<modbus::Link
 // Tenants withdraw their tickets and alarms as they go, so they go first.
 Line::~Line() { tenants_.clear(); }
 
+void Line::attach(Station& station) {
+    scheduler_.add(station);
+    station.note_takeover(now());
+}
+
 Line::Exchange Line::ask(Station& station, const modbus::Request& request, const Claim& claim) {
     Ticket ticket{&station, request, claim};
     ticket.request.unit = station.unit();
@@ -178,7 +183,10 @@ void Line::open_link() {
     if (!opened) {
         note_link_problem(opened.error());
         for (Station* station : scheduler_.stations()) station->note_link_down(link_problem_);
-    } else if (had_failed) {
+        return;
+    }
+    for (Station* station : scheduler_.stations()) station->note_takeover(now());
+    if (had_failed) {
         spdlog::info("line {}: {} is open", name(), state_->description);
         link_problem_.clear();
         for (Station* station : scheduler_.stations()) station->note_link_up();
@@ -246,9 +254,11 @@ void Line::take_turn(const Scheduler::Turn& turn) {
     if (outcome) link_problem_.clear();
 
     outcome = station.judge(request, std::move(outcome), sent, answered);
-    scheduler_.account(turn, sent - wire_.pause, now(), outcome || outcome.error().fault == Fault::exception);
+    const bool is_inherited = station.may_be_inherited(request, outcome, sent, answered);
+    const bool is_answered = outcome || outcome.error().fault == Fault::exception;
+    scheduler_.account(turn, sent - wire_.pause, now(), is_answered && !is_inherited);
     meter_.add_busy_time(now() - sent + wire_.pause);
-    if (turn.ticket == nullptr) return;
+    if (turn.ticket == nullptr || is_inherited) return;
     if (asks_again) {
         turn.ticket->unconfirmed = std::move(outcome);
     } else {

@@ -53,7 +53,7 @@ public:
     Timetable& timetable() { return scheduler_.timetable(); }
 
     void admit(std::unique_ptr<Tenant> tenant) { tenants_.push_back(std::move(tenant)); }
-    void attach(Station& station) { scheduler_.add(station); }
+    void attach(Station& station);
     void detach(const Station& station) { scheduler_.remove(station); }
 
     /// `co_await` gives the request's outcome.

@@ -41,9 +41,13 @@ bool replies_look_alike(const Request& one, const Request& other) {
     return one.address == other.address;
 }
 
-void ReplyLedger::note_missing(const Request& request, TimePoint until) {
+void ReplyLedger::note_owed(const Request& request, TimePoint until) {
     if (debts_.size() == most_debts) debts_.erase(debts_.begin());
     debts_.push_back({request, until});
+}
+
+void ReplyLedger::note_missing(const Request& request, TimePoint until) {
+    note_owed(request, until);
     last_answer_to_.erase(digest_of(request));
 }
 

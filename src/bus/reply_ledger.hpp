@@ -28,6 +28,9 @@ enum class Doubt : std::uint8_t {
 /// Where no such request exists, a reply is given up when its time has run out.
 class ReplyLedger {
 public:
+    /// A reply may come, until `until`, though none is missed.
+    void note_owed(const modbus::Request& request, model::TimePoint until);
+
     /// No reply came. One may, until `until`.
     void note_missing(const modbus::Request& request, model::TimePoint until);
 

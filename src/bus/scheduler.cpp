@@ -160,7 +160,7 @@ Station* Scheduler::next_offline_probe(TimePoint now, TimePoint& ask_again) cons
         if (!is_sought(*station)) continue;
         if (station->failed_at() == TimePoint::min()) return station;
         const Duration gap = timetable_.is_empty() ? shortest_probe_gap : probe_gap(*station);
-        if (!has_come(station->failed_at() + gap, now, ask_again)) continue;
+        if (!has_come(std::max(station->failed_at() + gap, station->worth_probing_at()), now, ask_again)) continue;
         if (longest_waiting == nullptr || station->failed_at() < longest_waiting->failed_at())
             longest_waiting = station;
     }

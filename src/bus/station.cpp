@@ -70,6 +70,27 @@ Outcome Station::judge(const Request& request, Outcome outcome, TimePoint sent, 
     return outcome;
 }
 
+void Station::note_takeover(TimePoint now) {
+    first_answered_.reset();
+    if (!setup_.probes.empty()) may_inherit_until_ = now + timeouts_until_given_up * timeout();
+}
+
+// Taken as it came, such an answer would shift every later one onto its neighbour. So the first read is asked twice:
+// the second answer is to that read either way, and the device is then given time for one that it may still owe.
+bool Station::may_be_inherited(const Request& request, const Outcome& outcome, TimePoint sent, TimePoint now) {
+    if (!is_answer(outcome) || (sent >= may_inherit_until_ && !first_answered_)) return false;
+    if (modbus::is_read(request.function)) {
+        if (std::exchange(first_answered_, request) != request) return true;
+        const Duration rest = std::min(2 * (now - sent) + adapter_latency, wire_.frames(request) + timeout());
+        ledger_.note_owed(request, now + rest);
+    } else if (!outcome) {
+        return false;
+    }
+    first_answered_.reset();
+    may_inherit_until_ = TimePoint::min();
+    return false;
+}
+
 void Station::note_link_down(const std::string& reason) {
     last_failure_ = reason;
     if (!setup_.probes.empty()) become(Health::offline);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -68,6 +69,8 @@ public:
     /// From when on ordinary requests may go; `never` while that takes a probe.
     [[nodiscard]] TimePoint in_step_at() const;
     [[nodiscard]] bool needs_probe() const { return health_ != Health::answering; }
+    /// For one that is offline: a probe before this time could not be told from a late reply, and would prove nothing.
+    [[nodiscard]] TimePoint worth_probing_at() const { return probes_differ_ ? TimePoint::min() : owes_until(); }
     const modbus::Request& next_probe(TimePoint now) { return ledger_.choose_probe(setup_.probes, now); }
     /// When the last request that it failed ended; `TimePoint::min()` when it deserves a probe at once.
     [[nodiscard]] TimePoint failed_at() const { return failed_at_; }
@@ -82,6 +85,13 @@ public:
 
     /// Takes note of an exchange, and turns an answer that may be another request's into an error.
     modbus::Outcome judge(const modbus::Request& request, modbus::Outcome outcome, TimePoint sent, TimePoint now);
+
+    /// From now on the line is ours.
+    void note_takeover(TimePoint now);
+
+    /// Whether an answer may be to the last request of whoever had the line before.
+    bool may_be_inherited(const modbus::Request& request, const modbus::Outcome& outcome, TimePoint sent,
+                          TimePoint now);
 
     void note_double() { ledger_.note_double(); }
     void note_link_down(const std::string& reason);
@@ -100,6 +110,8 @@ private:
     model::DeviceStatistics& statistics_;
     ReplyLedger ledger_;
     bool probes_differ_ = false;
+    std::optional<modbus::Request> first_answered_;
+    TimePoint may_inherit_until_ = TimePoint::min();
 
     Health health_ = Health::answering;
     int failures_ = 0;

@@ -19,6 +19,8 @@ namespace fs = std::filesystem;
 constexpr std::size_t most_lines = 256;
 constexpr std::size_t most_devices = 4096;
 constexpr std::size_t most_points_in_site = 500'000;
+// Devices that share a map share its memory; each point of another map takes nearly 2 kB.
+constexpr std::size_t most_points_in_maps = 100'000;
 
 /// Equal for two lines that would open the same port or connection.
 std::string end_of(const modbus::LinkSettings& link) {
@@ -166,7 +168,7 @@ private:
 
     BuiltMap map_of(const Section& device, bool has_known_keys, MapSources& sources) {
         const Setting name = device.required("map");
-        if (!name.text() || points_ > most_points_in_site) return {};
+        if (!name.text() || points_ > most_points_in_site || points_in_maps_ > most_points_in_maps) return {};
         if (lacks_a_folder_ && std::ranges::count(sources.names(), name.node().text()) == 0) return {};
         const auto source = sources.named(name);
         // A misspelt key may be `options`, without which the map would fail too.
@@ -180,9 +182,16 @@ private:
         if (fresh) known->second = build_map(*source, changes, report_);
 
         // A map that fails costs as much to read as one that loads.
-        points_ += known->second ? known->second->points.size() : source->layers.back().weight() / 8;
+        const std::size_t points = known->second ? known->second->points.size() : source->layers.back().weight() / 8;
+        points_ += points;
+        if (fresh) points_in_maps_ += points;
         if (points_ > most_points_in_site) {
             name.reject(fmt::format("the site has more than the limit of {} points", most_points_in_site));
+        } else if (points_in_maps_ > most_points_in_maps) {
+            name.reject(
+                fmt::format("the site's maps have more than the limit of {} points, where a map counts again for "
+                            "each different set of options and overrides",
+                            most_points_in_maps));
         }
         return {known->second, source->digest};
     }
@@ -242,6 +251,7 @@ private:
     /// By the map's name and all that the site says about it.
     std::map<std::string, SharedMap> maps_;
     std::size_t points_ = 0;
+    std::size_t points_in_maps_ = 0;
     bool lacks_a_folder_ = false;
 };
 

@@ -48,6 +48,8 @@ void Device::submit(Order order, OnResult on_result) {
         on_result(result_of(order.command, &instrument_.map, Status::rejected, *reason));
         return;
     }
+    order.looks_bad =
+        !order.is_safe && !order.record && !judge(instrument_.map, order.wishes, instrument_.readings.values(), false);
     orders_.add({std::move(order), std::move(on_result)});
     work_.ring();
     news_.ring();
@@ -57,6 +59,11 @@ void Device::drop_waiting(const std::string& reason, bool spare_safe) {
     orders_.reject_all(reason, spare_safe);
     recall_ = Recall{reason, spare_safe};
     work_.ring();
+}
+
+void Device::take_over(Pause pause) {
+    resume_at_ = pause.until;
+    is_online_ = pause.was_online;
 }
 
 Duration Device::stop(bus::Stop how) {
@@ -71,6 +78,10 @@ Duration Device::stop(bus::Stop how) {
 
 Task<> Device::serve() {
     co_await work_.until(now());
+    if (is_paused()) {
+        co_await rest();
+        instrument_.readings.publish_availability(is_online_);
+    }
     while (!may_leave()) {
         if (now() >= resume_at_) resume();
         const bool must_connect = wants_to_connect() && now() >= connect_at_;

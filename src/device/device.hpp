@@ -20,6 +20,14 @@ public:
     /// Rejects the orders that have not begun.
     void drop_waiting(const std::string& reason, bool spare_safe = false);
 
+    /// A pause of polling, which a reload hands to the device's successor before its line runs.
+    struct Pause {
+        TimePoint until = bus::never;
+        bool was_online = false;
+    };
+    [[nodiscard]] Pause pause() const { return {resume_at_, is_online_ && is_paused()}; }
+    void take_over(Pause pause);
+
     Duration stop(bus::Stop how) override;
     [[nodiscard]] bool has_stopped() const override { return serving_.done(); }
     [[nodiscard]] bool is_busy() const override { return is_attending_; }

@@ -19,7 +19,11 @@ std::vector<model::PointIndex> points_to_judge_by(const model::DeviceMap& map, c
 struct Change {
     model::PointIndex point = 0;
     model::Setting setting;
+    /// A safe value, or one that resets other settings.
+    bool goes_first = false;
 };
+
+bool is_safe_value(const model::Point& point, const std::string& payload);
 
 /// The guards that depend on the device's values. The wishes pass or fail as a whole.
 /// Gives them in the order to write them: one in which the device's limits hold at every step, if there is one.

@@ -56,23 +56,25 @@ Result<> must_be_acceptable(const DeviceMap& map, const Change& change, Values c
         .and_then([&] { return must_keep_rules(map, change.point, proposed); });
 }
 
-// What resets other settings goes before them. What starts something goes last, when all else is in place.
-int stage_of(const Point& point) {
-    if (point.writing.resets_others) return 0;
-    return point.writing.safe || point.access == model::Access::write ? 2 : 1;
+// What stops something goes first, then what resets other settings. What starts something goes last.
+int stage_of(const DeviceMap& map, const Change& change) {
+    const Point& point = map.points[change.point];
+    if (change.goes_first) return point.writing.resets_others ? 1 : 0;
+    return point.writing.safe || point.access == model::Access::write ? 3 : 2;
 }
 
 // To move a low and a high limit both upwards, the high one has to go first, or the device refuses the low one.
 void put_in_writing_order(const DeviceMap& map, std::vector<Change>& changes, Values current) {
     std::ranges::sort(changes, {}, [&](const Change& change) {
         const Point& point = map.points[change.point];
-        return std::tuple{stage_of(point), point.writing.session, point.field.table, point.field.address, change.point};
+        return std::tuple{stage_of(map, change), point.writing.session, point.field.table, point.field.address,
+                          change.point};
     });
 
     std::vector<model::Value> values{current.begin(), current.end()};
     for (auto next = changes.begin(); next != changes.end(); ++next) {
         const auto fitting = std::find_if(next, changes.end(), [&](const Change& change) {
-            if (stage_of(map.points[change.point]) != stage_of(map.points[next->point])) return false;
+            if (stage_of(map, change) != stage_of(map, *next)) return false;
             const model::Value before = std::exchange(values[change.point], change.setting.value);
             const bool fits = must_be_within_limits(map.points[change.point], change, values) &&
                               must_keep_rules(map, change.point, values);
@@ -119,7 +121,8 @@ Result<std::vector<Change>> judge(const DeviceMap& map, std::span<const Wish> wi
         });
         if (!setting) return failure(fmt::format("{}: {}", point.name, setting.error()));
         proposed[wish.point] = setting->value;
-        changes.push_back({wish.point, std::move(*setting)});
+        changes.push_back(
+            {wish.point, std::move(*setting), point.writing.resets_others || is_safe_value(point, wish.payload)});
     }
 
     for (const Change& change : changes) {

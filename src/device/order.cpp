@@ -43,6 +43,7 @@ model::CommandResult result_of(const model::Command& command, const model::Devic
         const auto point = map == nullptr ? std::nullopt : find_named(*map, command.record, assignment.name);
         if (point) {
             const model::Point& known = map->points[*point];
+            if (std::ranges::count(result.values, known.name, &model::ValueOutcome::name) > 0) continue;
             result.values.push_back({.name = known.name, .wanted = as_asked(known, assignment.payload)});
         } else {
             // It may be a secret under a misspelt name.

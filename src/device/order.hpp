@@ -26,6 +26,8 @@ struct Order {
     std::vector<Wish> wishes{};
     /// Every value is its point's safe one.
     bool is_safe = false;
+    /// By the device's last known values it will be rejected, so it takes no other order's place.
+    bool looks_bad = false;
 };
 
 /// Is given a command's result, exactly once.

@@ -75,10 +75,7 @@ void OrderQueue::add(WaitingOrder waiting) {
         return;
     }
 
-    if (!order.command.dry_run && !order.record) {
-        for (const PointIndex point : points_claimed_by(*device_.map, order))
-            latest_sequence_[point] = order.command.sequence;
-    }
+    if (!order.command.dry_run && !order.looks_bad) note_sequence(order);
     const auto first_ordinary =
         std::ranges::find_if(orders_, [](const WaitingOrder& other) { return !other.order.is_safe; });
     orders_.insert(order.is_safe ? first_ordinary : orders_.end(), std::move(waiting));
@@ -129,6 +126,7 @@ void OrderQueue::excuse(TimePoint now, Duration time) {
 }
 
 void OrderQueue::note_written(const Order& order, TimePoint now) {
+    note_sequence(order);
     std::erase_if(resting_until_, [now](const auto& cell) { return cell.second <= now; });
     for (const Wish& wish : order.wishes) {
         const Duration interval = device_.map->points[wish.point].writing.interval;
@@ -159,6 +157,13 @@ void OrderQueue::finish(const WaitingOrder& waiting, Status status, const std::s
     waiting.on_result(result_of(waiting.order.command, device_.map.get(), status, reason));
 }
 
+void OrderQueue::note_sequence(const Order& order) {
+    if (order.record) return;
+    for (const PointIndex point : points_claimed_by(*device_.map, order)) {
+        latest_sequence_[point] = std::max(latest_sequence_[point], order.command.sequence);
+    }
+}
+
 // A group's command reaches the queue only after all members have been checked, so a later one can get here first.
 bool OrderQueue::is_overtaken(const Order& order) const {
     return std::ranges::any_of(order.wishes, [&](const Wish& wish) {
@@ -169,7 +174,7 @@ bool OrderQueue::is_overtaken(const Order& order) const {
 
 bool OrderQueue::replaces(const Order& newer, const Order& older) const {
     if (newer.record || older.record || (newer.command.dry_run && !older.command.dry_run)) return false;
-    if (newer.command.sequence < older.command.sequence) return false;
+    if (newer.looks_bad || newer.command.sequence < older.command.sequence) return false;
     if (newer.is_safe && older.is_safe) {
         return std::ranges::all_of(older.wishes,
                                    [&](const Wish& wish) { return wish_for(newer, wish.point) != nullptr; });

@@ -55,6 +55,7 @@ private:
     template <typename Test>
     void drop_if(const Test& test, model::Status status, const std::string& reason);
     void finish(const WaitingOrder& waiting, model::Status status, const std::string& reason) const;
+    void note_sequence(const Order& order);
     [[nodiscard]] bool is_overtaken(const Order& order) const;
     [[nodiscard]] bool replaces(const Order& newer, const Order& older) const;
     [[nodiscard]] TimePoint released_at(const Order& order) const;

@@ -107,6 +107,8 @@ Result<> must_go_together(const DeviceMap& map, const Order& order) {
     return {};
 }
 
+}  // namespace
+
 bool is_safe_value(const Point& point, const std::string& payload) {
     if (!point.writing.safe) return false;
     if (point.fixed_format) {
@@ -118,8 +120,6 @@ bool is_safe_value(const Point& point, const std::string& payload) {
     return number ? number == model::Decimal::parse(*point.writing.safe)
                   : model::equal_ignoring_case(model::trimmed(payload), *point.writing.safe);
 }
-
-}  // namespace
 
 Result<Order> screen(const model::Command& command, const model::DeviceSpec& device) {
     const DeviceMap& map = *device.map;

@@ -21,12 +21,38 @@ bool may_share_request(const Point& point) {
            !point.writing.resets_others;
 }
 
-bool may_join(const DeviceMap& map, const Parcel& parcel, const Point& next) {
+bool may_join(const DeviceMap& map, const Parcel& parcel, const Change& change) {
     const Point& first = map.points[parcel.front()->change.point];
     const Point& last = map.points[parcel.back()->change.point];
+    const Point& next = map.points[change.point];
+    // A device may judge all values of one request by the limits that held before it.
+    const bool follows_its_limit = std::ranges::any_of(parcel, [&](const Delivery* earlier) {
+        return std::ranges::count(map.points[earlier->change.point].limits_of, change.point) > 0;
+    });
     return writes_several(map.modbus, next.field.table) && may_share_request(last) && may_share_request(next) &&
            last.field.table == next.field.table && last.field.end() == next.field.address &&
-           next.field.end() - first.field.address <= map.modbus.max_write;
+           next.field.end() - first.field.address <= map.modbus.max_write && !follows_its_limit &&
+           parcel.back()->change.goes_first == change.goes_first;
+}
+
+Leg leg_of(const DeviceMap& map, const Delivery& delivery) {
+    const auto& session = map.points[delivery.change.point].writing.session;
+    return {session, !session && delivery.change.goes_first};
+}
+
+/// Within an edit session a device may still read as it was saved, without the bits that the job has set since.
+model::Words with_earlier_edits(const DeviceMap& map, const WriteJob& job, const Delivery& delivery,
+                                model::Words words) {
+    const Point& point = map.points[delivery.change.point];
+    if (!point.writing.session) return words;
+    for (const Delivery& earlier : std::span{job.deliveries.data(), &delivery}) {
+        const model::Field& field = map.points[earlier.change.point].field;
+        if (field.table == point.field.table && field.address == point.field.address &&
+            field.length == point.field.length && model::is_partial(field)) {
+            words = model::overlay(field, words, earlier.change.setting.words);
+        }
+    }
+    return words;
 }
 
 enum class Fate : std::uint8_t { taken, not_taken, unknown };
@@ -55,37 +81,38 @@ std::string explain(const Point& point, const Delivery& delivery, Fate fate, con
 
 }  // namespace
 
-std::vector<Parcel> parcels_of(const DeviceMap& map, WriteJob& job, std::optional<std::size_t> session) {
+std::vector<Leg> legs_of(const DeviceMap& map, const WriteJob& job) {
+    std::vector<Leg> legs;
+    for (const Delivery& delivery : job.deliveries) {
+        const Leg leg = leg_of(map, delivery);
+        if (delivery.progress == Progress::unsent && std::ranges::count(legs, leg) == 0) legs.push_back(leg);
+    }
+    // A session can be undone, so it goes before what cannot, unless that must be first.
+    std::ranges::stable_sort(legs, {}, [](const Leg& leg) { return std::pair{!leg.goes_first, !leg.session}; });
+    return legs;
+}
+
+std::vector<Parcel> parcels_of(const DeviceMap& map, WriteJob& job, const Leg& leg) {
     std::vector<Parcel> parcels;
     for (Delivery& delivery : job.deliveries) {
-        const Point& point = map.points[delivery.change.point];
-        if (delivery.progress != Progress::unsent || point.writing.session != session) continue;
-        if (parcels.empty() || !may_join(map, parcels.back(), point)) parcels.emplace_back();
+        if (delivery.progress != Progress::unsent || leg_of(map, delivery) != leg) continue;
+        if (parcels.empty() || !may_join(map, parcels.back(), delivery.change)) parcels.emplace_back();
         parcels.back().push_back(&delivery);
     }
     return parcels;
 }
 
-std::vector<std::optional<std::size_t>> sessions_of(const DeviceMap& map, const WriteJob& job) {
-    std::vector<std::optional<std::size_t>> sessions;
-    for (const Delivery& delivery : job.deliveries) {
-        const auto& session = map.points[delivery.change.point].writing.session;
-        if (delivery.progress == Progress::unsent && std::ranges::count(sessions, session) == 0)
-            sessions.push_back(session);
-    }
-    // A session can be undone, so it goes before what cannot.
-    std::ranges::stable_partition(sessions, [](const auto& session) { return session.has_value(); });
-    return sessions;
-}
-
-std::vector<modbus::Request> requests_of(const DeviceMap& map, const Parcel& parcel,
+std::vector<modbus::Request> requests_of(const DeviceMap& map, const WriteJob& job, const Parcel& parcel,
                                          std::span<const std::uint16_t> current) {
     const Point& first = map.points[parcel.front()->change.point];
     model::Words words;
     for (const Delivery* delivery : parcel) {
         words.insert(words.end(), delivery->change.setting.words.begin(), delivery->change.setting.words.end());
     }
-    if (model::is_partial(first.field)) words = model::overlay(first.field, current, words);
+    if (model::is_partial(first.field)) {
+        const model::Words edited = with_earlier_edits(map, job, *parcel.front(), {current.begin(), current.end()});
+        words = model::overlay(first.field, edited, words);
+    }
     return write_requests(map.modbus, first, words);
 }
 

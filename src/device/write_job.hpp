@@ -34,14 +34,19 @@ struct WriteJob {
     std::vector<Delivery> deliveries{};
 };
 
-/// The deliveries still to be sent that need this session, or none.
-std::vector<Parcel> parcels_of(const model::DeviceMap& map, WriteJob& job, std::optional<std::size_t> session);
+/// A part of a job: the values of one edit session, or those before or after all sessions.
+struct Leg {
+    std::optional<std::size_t> session{};
+    bool goes_first = false;
+    bool operator==(const Leg&) const = default;
+};
 
-/// The sessions that the deliveries still to be sent need, in order; an empty one stands for those that need none.
-std::vector<std::optional<std::size_t>> sessions_of(const model::DeviceMap& map, const WriteJob& job);
+/// Those of the deliveries still to be sent, in order.
+std::vector<Leg> legs_of(const model::DeviceMap& map, const WriteJob& job);
+std::vector<Parcel> parcels_of(const model::DeviceMap& map, WriteJob& job, const Leg& leg);
 
 /// `current` is what the registers hold now; only a value that shares them with others needs it.
-std::vector<modbus::Request> requests_of(const model::DeviceMap& map, const Parcel& parcel,
+std::vector<modbus::Request> requests_of(const model::DeviceMap& map, const WriteJob& job, const Parcel& parcel,
                                          std::span<const std::uint16_t> current);
 
 /// Whether these registers hold the change's value.

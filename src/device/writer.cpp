@@ -56,7 +56,10 @@ Task<CommandResult> Writer::carry_out(const Order& order, TimePoint expires) {
 
     const Result<> passed = co_await pass_guards(job);
     if (!passed) co_return result_of(map_, job, Status::rejected, passed.error());
-    if (order.command.dry_run) co_return rehearse(job);
+    if (order.command.dry_run) {
+        const Result<> reached = co_await must_answer(job);
+        co_return reached ? rehearse(job) : result_of(map_, job, Status::rejected, reached.error());
+    }
 
     Task<CommandResult> work = order.command.verb == model::Verb::get ? get_record(job) : set_values(job);
     const unsigned writes_before = instrument_.writes_sent;
@@ -97,6 +100,16 @@ Task<Result<>> Writer::pass_guards(WriteJob& job) {
     co_return compared;
 }
 
+// The guards may have read nothing, and a group must not be written to when a member has just fallen silent.
+Task<Result<>> Writer::must_answer(WriteJob& job) {
+    const std::vector<modbus::Request> reads = harmless_reads(map_);
+    if (reads.empty() || !points_to_judge_by(map_, job.order).empty()) co_return Result<>{};
+    modbus::Outcome outcome = co_await instrument_.ask(reads.front(), next_claim(job));
+    if (!outcome && is_uncertain(outcome.error())) outcome = co_await instrument_.ask(reads.front(), next_claim(job));
+    if (outcome || outcome.error().fault == modbus::Fault::exception) co_return Result<>{};
+    co_return failure("the device does not answer: " + outcome.error().reason);
+}
+
 // Some devices reset other settings on any write, even of the same value; and a save wears their memory.
 Task<Result<>> Writer::skip_what_is_held(WriteJob& job) {
     const Readings& readings = instrument_.readings;
@@ -109,11 +122,16 @@ Task<Result<>> Writer::skip_what_is_held(WriteJob& job) {
         const ReadReport report = co_await reader_.read_points(fields, next_claim(job));
         if (report.error) co_return failure("the record could not be read: " + report.error->reason);
     }
+    bool will_be_reset = false;
     for (Delivery& delivery : job.deliveries) {
         const PointIndex point = delivery.change.point;
+        const bool resets_others = map_.points[point].writing.resets_others;
         delivery.before = readings.values()[point];
-        if (writes_only_changes(job, point) && holds(map_, delivery.change, readings.words(point))) {
+        const bool stays = holds(map_, delivery.change, readings.words(point)) && (resets_others || !will_be_reset);
+        if (stays && writes_only_changes(job, point)) {
             delivery.progress = Progress::needless;
+        } else {
+            will_be_reset |= resets_others;
         }
     }
     co_return Result<>{};
@@ -151,9 +169,9 @@ Task<CommandResult> Writer::get_record(WriteJob& job) {
 Task<CommandResult> Writer::set_values(WriteJob& job) {
     const unsigned writes_before = instrument_.writes_sent;
     // Whatever an edit left open by a crash holds must not be saved with ours, nor be what ours was judged by.
-    for (const auto& session : sessions_of(map_, job)) {
-        if (!session || !procedures_.may_be_open(*session)) continue;
-        const Attempt aborted = co_await procedures_.abort(*session, next_claim(job));
+    for (const Leg& leg : legs_of(map_, job)) {
+        if (!leg.session || !procedures_.may_be_open(*leg.session)) continue;
+        const Attempt aborted = co_await procedures_.abort(*leg.session, next_claim(job));
         if (!aborted)
             co_return result_of(map_, job, Status::failed,
                                 "an earlier edit could not be aborted: " + aborted.error().reason);
@@ -213,27 +231,40 @@ Task<Attempt> Writer::confirm_selection(WriteJob& job) {
 }
 
 Task<Attempt> Writer::send_all(WriteJob& job) {
-    for (const auto& session : sessions_of(map_, job)) {
-        if (session) {
-            const Attempt saved = co_await send_in_session(job, *session);
+    for (const Leg& leg : legs_of(map_, job)) {
+        if (leg.session) {
+            const Attempt saved = co_await send_in_session(job, *leg.session);
             if (!saved) co_return saved;
             continue;
         }
-        const std::vector<Parcel> parcels = parcels_of(map_, job, std::nullopt);
-        for (const Parcel& parcel : parcels) {
-            const Attempt sent = co_await send_parcel(job, parcel);
-            if (sent) continue;
-            // If only the reply was lost, the rest of the batch can follow.
-            if (sent.error().kind != Kind::uncertain || &parcel == &parcels.back()) co_return sent;
-            co_await read_back(job, parcel);
-            if (!std::ranges::all_of(parcel, &Delivery::is_held)) co_return sent;
+        for (const Parcel& parcel : parcels_of(map_, job, leg)) {
+            Attempt sent = co_await send_parcel(job, parcel);
+            if (!sent && sent.error().kind == Kind::uncertain) sent = co_await settle(job, parcel, sent.error());
+            if (!sent) co_return sent;
         }
     }
     co_return Attempt{};
 }
 
+// If only the reply was lost, the rest of the batch can follow.
+Task<Attempt> Writer::settle(WriteJob& job, const Parcel& parcel, Setback doubt) {
+    const Change& change = parcel.front()->change;
+    const bool took_several_requests =
+        write_requests(map_.modbus, map_.points[change.point], change.setting.words).size() > 1;
+    if (took_several_requests || has_something_to_send(job)) co_await read_back(job, parcel);
+    if (std::ranges::all_of(parcel, &Delivery::is_held)) co_return Attempt{};
+
+    // Half of the new value and half of the old is a number that nobody has asked for.
+    const auto held = instrument_.readings.words(change.point);
+    const bool is_torn = took_several_requests && parcel.front()->after && held.front() == change.setting.words.front();
+    if (!is_torn) co_return tl::make_unexpected(std::move(doubt));
+    Attempt mended = co_await send_parcel(job, parcel);
+    if (!mended && mended.error().kind == Kind::not_sent) set_progress(parcel, Progress::uncertain);
+    co_return mended;
+}
+
 Task<Attempt> Writer::send_in_session(WriteJob& job, std::size_t session) {
-    const std::vector<Parcel> parcels = parcels_of(map_, job, session);
+    const std::vector<Parcel> parcels = parcels_of(map_, job, Leg{session});
     Attempt done = setback(Kind::not_sent, "the bridge is stopping");
     if (!is_abandoned(job)) done = co_await procedures_.open(session, yielding_claim(job));
     for (const Parcel& parcel : parcels) {
@@ -277,7 +308,7 @@ Task<Attempt> Writer::send_parcel(WriteJob& job, const Parcel& parcel) {
         current = std::move(read->values);
         claim = Claim{Priority::chained};
     }
-    const auto requests = requests_of(map_, parcel, current);
+    const auto requests = requests_of(map_, job, parcel, current);
     Attempt sent = co_await send_writes(instrument_, requests, claim);
     set_progress(parcel, progress_of(sent));
     co_return sent;
@@ -299,7 +330,10 @@ Task<> Writer::read_back(WriteJob& job, const Parcel& parcel) {
         const bool was_read =
             std::ranges::count(points, point) > 0 && !readings.words(point).empty() && !report.is_cut_short;
         delivery->after = was_read ? std::optional{readings.values()[point]} : std::nullopt;
-        delivery->is_held = was_read && holds(map_, delivery->change, readings.words(point));
+        // The same registers are another value if the scale has changed since the guards read it.
+        const bool is_rescaled = was_read && !map_.points[point].fixed_format && model::is_known(*delivery->after) &&
+                                 *delivery->after != delivery->change.setting.value;
+        delivery->is_held = was_read && !is_rescaled && holds(map_, delivery->change, readings.words(point));
     }
 }
 
@@ -308,14 +342,15 @@ CommandResult Writer::rehearse(WriteJob& job) {
     const auto add = [&](std::vector<modbus::Request> more) { std::ranges::move(more, std::back_inserter(requests)); };
     for (const Change& selector : job.index)
         add(write_requests(map_.modbus, map_.points[selector.point], selector.setting.words));
-    for (const auto& session : sessions_of(map_, job)) {
+    for (const Leg& leg : legs_of(map_, job)) {
+        const auto& session = leg.session;
         if (session && procedures_.may_be_open(*session)) add(procedures_.writes_of(map_.sessions[*session].abort));
         if (session) add(procedures_.writes_of(map_.sessions[*session].open));
-        for (const Parcel& parcel : parcels_of(map_, job, session)) {
+        for (const Parcel& parcel : parcels_of(map_, job, leg)) {
             const model::Field& field = map_.points[parcel.front()->change.point].field;
             const auto current = instrument_.readings.words(parcel.front()->change.point);
             add(requests_of(
-                map_, parcel,
+                map_, job, parcel,
                 current.empty() ? model::Words(field.length) : model::Words(current.begin(), current.end())));
         }
         if (session) add(procedures_.writes_of(map_.sessions[*session].commit));

@@ -21,6 +21,7 @@ public:
 
 private:
     Task<model::Result<>> pass_guards(WriteJob& job);
+    Task<model::Result<>> must_answer(WriteJob& job);
     Task<model::Result<>> skip_what_is_held(WriteJob& job);
     Task<model::CommandResult> get_record(WriteJob& job);
     Task<model::CommandResult> set_values(WriteJob& job);
@@ -29,6 +30,7 @@ private:
     Task<Attempt> send_all(WriteJob& job);
     Task<Attempt> send_in_session(WriteJob& job, std::size_t session);
     Task<Attempt> send_parcel(WriteJob& job, const Parcel& parcel);
+    Task<Attempt> settle(WriteJob& job, const Parcel& parcel, Setback doubt);
     Task<> read_back(WriteJob& job, const Parcel& parcel);
     model::CommandResult rehearse(WriteJob& job);
     [[nodiscard]] bool writes_only_changes(const WriteJob& job, PointIndex index) const;

@@ -148,6 +148,17 @@ int Decimal::decimals() const {
     return point == std::string::npos ? 0 : static_cast<int>(text_.size() - point - 1);
 }
 
+int Decimal::digits() const {
+    const auto first = std::min(text_.find_first_not_of("-0."), text_.size());
+    return static_cast<int>(text_.size() - first) - (text_.find('.', first) == std::string::npos ? 0 : 1);
+}
+
+Decimal Decimal::rounded_to_digits(int count) const {
+    if (digits() <= count) return *this;
+    const Decimal step = scaled(1, digits() - count - decimals());
+    return rounded_quotient(*this, step) * step;
+}
+
 Decimal Decimal::abs() const {
     Decimal number;
     number.text_ = magnitude(text_);

@@ -40,6 +40,9 @@ public:
     [[nodiscard]] std::optional<std::int64_t> to_signed() const;
     [[nodiscard]] std::optional<std::uint64_t> to_unsigned() const;
     [[nodiscard]] int decimals() const;
+    /// From the first that is not 0 to the last that is printed.
+    [[nodiscard]] int digits() const;
+    [[nodiscard]] Decimal rounded_to_digits(int count) const;
     [[nodiscard]] Decimal abs() const;
 
     friend Decimal operator+(const Decimal& left, const Decimal& right);

@@ -148,8 +148,13 @@ Result<Expression> Expression::parse(const std::string& text, const Resolver& re
     Expression expression{Decimal{}};
     expression.formula_ = std::make_shared<Formula>(trimmed(text));
     if (const auto compiled = expression.formula_->compile(resolve); !compiled) return failure(compiled.error());
+    expression.is_calculated_ = true;
     if (!expression.inputs().empty()) return expression;
-    return expression.evaluate({}).map([](Decimal number) { return Expression{std::move(number)}; });
+    return expression.evaluate({}).map([&](Decimal number) {
+        expression.constant_ = std::move(number);
+        expression.formula_.reset();
+        return expression;
+    });
 }
 
 const std::string& Expression::text() const { return formula_ ? formula_->text : constant_.text(); }

@@ -31,6 +31,9 @@ public:
 
     [[nodiscard]] const std::string& text() const;
 
+    /// Whether its result comes from arithmetic in doubles, and so may have been cut short.
+    [[nodiscard]] bool is_calculated() const { return is_calculated_; }
+
     /// The points that it names.
     [[nodiscard]] std::span<const PointIndex> inputs() const;
     [[nodiscard]] std::span<const std::string> input_names() const;
@@ -46,6 +49,7 @@ private:
 
     Decimal constant_;
     std::shared_ptr<Formula> formula_;
+    bool is_calculated_ = false;
 };
 
 /// An expression, and what it means to the user.

@@ -103,6 +103,9 @@ Result<> add_scaling(Format& format, const Case& chosen, Values values) {
     if (*scale == Decimal{0}) return failure("its scale is 0");
     auto offset = chosen.offset.evaluate(values);
     if (!offset) return failure(offset.error());
+    constexpr int most_exact_digits = 8;
+    format.is_scale_rounded =
+        chosen.scale.is_calculated() && scale->decimals() > 0 && scale->digits() > most_exact_digits;
     format.scale = std::move(*scale);
     format.offset = std::move(*offset);
     return {};
@@ -159,7 +162,12 @@ Result<Format> resolve_format(const Point& point, Values values) {
     return format;
 }
 
-Decimal to_engineering(const Format& format, const Decimal& raw) { return (raw * format.scale) + format.offset; }
+Decimal to_engineering(const Format& format, const Decimal& raw) {
+    if (!format.is_scale_rounded) return (raw * format.scale) + format.offset;
+    constexpr int spare_digits = 3;
+    constexpr int most_digits = 11;
+    return (raw * format.scale).rounded_to_digits(std::min(raw.digits() + spare_digits, most_digits)) + format.offset;
+}
 
 Value interpret(const Point& point, const Format& format, std::span<const std::uint16_t> words, Values values) {
     if (auto reason = reason_to_doubt(point, values)) return Unknown{std::move(*reason)};

@@ -20,6 +20,8 @@ struct Limit {
 /// A point's scale, unit, labels and limits as they are now, with every expression worked out.
 struct Format {
     Decimal scale{1};
+    /// The scale is a fraction such as 10/4095, whose last digits must not show in a value.
+    bool is_scale_rounded = false;
     Decimal offset{0};
     std::string unit{};
     /// The first of the map's classes that fits the unit, or empty.

@@ -51,6 +51,7 @@ void prepare_process() {
     // NOLINTNEXTLINE(concurrency-mt-unsafe): no thread has started yet.
     for (const char* name : {"http_proxy", "https_proxy"}) unsetenv(name);
     std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);  // A limit on the buffer's size is then a full disk like any other.
     // Paho frees dozens of small blocks a message. Sorting them out of the fast bins takes a quarter of its time.
     mallopt(M_MXFAST, 0);  // NOLINT(concurrency-mt-unsafe)
 }

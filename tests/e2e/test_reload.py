@@ -95,6 +95,44 @@ def test_an_edit_session_finishes_first_and_a_stop_gets_through_meanwhile(rig: R
     rig.mqtt.wait_states("gas", aout_high="5")
 
 
+def test_a_group_s_start_does_not_outlive_a_reload_and_undo_a_stop(rig: Rig) -> None:
+    near = rig.attach("near", Slave(holding={0: 0}), line="one", map=rig.add_map(DRIVE), writable=["run"])
+    far = rig.attach("far", Slave(holding={0: 0}), line="two", map="example", writable=["run"], interval="1h",
+                     modbus={"timeout": "60s"})
+    rig.site["groups"] = {"pumps": ["near", "far"]}
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("near")
+    rig.mqtt.wait_online("far")
+
+    with far.lock:  # It cannot answer the group's check meanwhile.
+        rig.mqtt.publish("rtu2mqtt/pumps/run/set", "ON")
+        rig.mqtt.wait_polls("near")
+        assert rig.mqtt.command("near/run/set", "OFF")["status"] == "ok"
+        rig.site["devices"]["near"]["interval"] = "200ms"
+        reload(rig, bridge)
+        rig.mqtt.wait_polls("near")
+    assert rig.mqtt.wait_for("rtu2mqtt/pumps/result").json()["status"] == "rejected"
+    assert (near.writes(), far.writes()) == ([(0, 0)], [])
+
+
+def test_a_pause_outlasts_a_reload(rig: Rig) -> None:
+    paused = rig.attach("paused", Slave(holding={0: 1}), map=rig.add_map(POINTS), writable=["polling"])
+    rig.attach("other", Slave(2, holding={0: 2}), map="example")
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("paused")
+    assert rig.mqtt.command("paused/polling/set", "OFF")["status"] == "ok"
+    requests = len(paused.requests)
+
+    rig.site["devices"]["other"]["interval"] = "200ms"
+    reload(rig, bridge)
+    rig.mqtt.wait_polls("other", 4)
+    assert len(paused.requests) == requests
+    rig.mqtt.wait_states("paused", polling="OFF", level="None")
+    assert rig.mqtt.command("paused/polling/set", "ON")["status"] == "ok"
+    rig.mqtt.wait_states("paused", level="1")
+    rig.mqtt.wait_online("paused")
+
+
 def test_a_new_base_topic_takes_over_from_the_old(rig: Rig) -> None:
     rig.attach("meter", Slave(holding={0: 1}), map=rig.add_map(POINTS))
     bridge = rig.start_bridge()

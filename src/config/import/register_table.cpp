@@ -32,6 +32,9 @@ public:
         : sheet_{sheet}, choices_{choices}, draft_{draft}, numbering_{sheet, choices, draft} {
         // Under "Offset" many manuals give the address on the wire, which must not be added to the value.
         if (numbering_.is_repeated_in(Column::offset)) sheet.columns.erase(Column::offset);
+        lists_exponents_ = std::ranges::any_of(sheet.rows, [this](const SheetRow& row) {
+            return parse_integer(cell(row, Column::scale)).value_or(0) < 0;
+        });
         settle_decimal_mark();
         settle_length_unit();
     }
@@ -198,6 +201,10 @@ private:
             if (text.empty()) continue;
             auto parts = factor(row, text);
             if (!parts) return not_understood("scale", text);
+            if (column == Column::scale && lists_exponents_ && parse_integer(text)) {
+                return model::failure(
+                    "its scale may be a power of ten, as the column has negative ones; write 0.1 for -1");
+            }
             if (column == Column::gain && choices_.gain.empty() && parts->first != parts->second) {
                 draft_.ask(row.line, "--gain multiplies or --gain divides", "manuals use 'gain' in both directions");
             }
@@ -278,6 +285,7 @@ private:
     Numbering numbering_;
     std::optional<char> mark_;
     bool counts_bytes_ = false;
+    bool lists_exponents_ = false;
 };
 
 }  // namespace

@@ -204,7 +204,11 @@ Loaded<Sheet> read_sheet(std::string_view text, const std::string& file) {
         if (sheet.rows.size() >= most_rows) {
             return refusal({file, row->line, fmt::format("more than the limit of {} rows", most_rows)});
         }
-        if (row->cells != sheet.header.cells) sheet.rows.push_back(std::move(*row));
+        if (row->cells == sheet.header.cells) continue;
+        if (known_headings(*row) > 2) {
+            return refusal({file, row->line, "another table begins here, with other headings; import each on its own"});
+        }
+        sheet.rows.push_back(std::move(*row));
     }
     if (const auto line = body->broken()) return refusal({file, *line, "a quote on this line is not closed; close it"});
     assign_columns(sheet);

@@ -70,6 +70,9 @@ void refuse_loosening(const Section& site, const model::Point& original, const m
     refuse_if(before.session && after.session != before.session, "session");
     refuse_if(before.raw_range && after.raw_range && !encloses(*before.raw_range, *after.raw_range), "raw_range");
     refuse_if(before.press && after.press != before.press, "press");
+    refuse_if(after.safe != before.safe, "safe");
+    refuse_if(!before.cancels.empty(), "cancels");
+    refuse_if(point.access != model::Access::read && point.kind() != original.kind(), "type");
     refuse_if(widens_allowed(before, after), "allowed");
     refuse_if(gains_codes(original, point), "enum");
 

@@ -52,6 +52,18 @@ TEST_F(Group, TheSafeValueReachesEveryMemberWhateverTheOthersDo) {
     EXPECT_THAT(results, ElementsAre("a rejected", "b ok", "c ok", "set failed"));
 }
 
+TEST(GroupResult, ListsWhatAnyMemberTookAndNotWhatOnlyOneHolds) {
+    const Deliver deliver = [](const model::Command& one, const device::OnResult& on_result) {
+        const bool takes = one.target == "a";
+        on_result({.target = one.target,
+                   .status = takes ? Status::ok : Status::failed,
+                   .values = {{.name = "run", .wanted = false, .after = !takes, .written = takes}}});
+    };
+    std::string last;
+    command_group({.target = "set"}, {"a", "b"}, true, deliver, [&](const auto& result) { last = to_json(result); });
+    EXPECT_EQ(last, R"({"status":"failed","reason":"a: ok; b: failed","values":{"run":false},"written":["run"]})");
+}
+
 TEST(Audit, GivesPointOldAndNewValueStatusAndReasonOnOneLine) {
     const model::CommandResult result{
         .target = "booster",

@@ -1,5 +1,6 @@
 #include "config/import/import.hpp"
 
+#include "config/import/sheet.hpp"
 #include "model/format.hpp"
 #include "unit/config/helpers.hpp"
 
@@ -137,6 +138,18 @@ TEST(ImportTable, ADecimalCommaWithoutQuotesNeverSpillsIntoTheNextColumn) {
     const ImportedMap map = imported("Name,Register,Type,Scale,Offset\nA,40001,u16,1,\nB,40002,u16,2,5,");
     EXPECT_EQ(map.points, 1U);
     EXPECT_THAT(to_text(map.notes), HasSubstr("'B' is left out: it has more cells"));
+}
+
+TEST(ImportTable, AScaleThatMayBeAnExponentIsNotTakenForAFactor) {
+    const ImportedMap map = imported("Name,Register,Scale factor\nA,40001,-1\nB,40002,2\nC,40003,0.1");
+    EXPECT_EQ(map.points, 1U);
+    EXPECT_THAT(to_text(map.notes), HasSubstr("'B' is left out: its scale may be a power of ten"));
+}
+
+TEST(ImportTable, ASecondTableWithOtherHeadingsIsRefused) {
+    const auto sheet = read_sheet("Name,Register,Multiplier\nA,30001,0.1\nName,Register,Divisor\nC,30003,10", "f");
+    ASSERT_FALSE(sheet.has_value());
+    EXPECT_THAT(to_text(sheet.error()), HasSubstr("f:3: another table begins here"));
 }
 
 TEST(ImportTable, LengthsInBytesAreToldFromTheTypes) {

@@ -183,6 +183,7 @@ TEST_F(SiteFile, TheSiteCannotLoosenAGuard) {
         {"speed: {write_interval: 1s}", "loosens"},
         {"speed: {access: w}", "loosens"},
         {"speed: {verify: false}", "loosens"},
+        {"speed: {safe: 20}", "loosens"},
         {"speed: {cases: [{when: 1, max: 99}]}", "cannot replace the cases"},
         {"delay: {raw_range: 0..1201}", "loosens"},
         {"delay: {allowed: [0..120]}", "loosens"},

@@ -57,6 +57,40 @@ TEST(LateReply, IsNeverTakenForAnotherRequestsAnswer) {
     }
 }
 
+TEST(InheritedReply, ShiftsNoValueOntoItsNeighbour) {
+    const auto map = map_of(scattered_points(1));
+    for (const bool queues_requests : {true, false}) {
+        for (Duration head_start = 0ms; head_start <= 90ms; head_start += 10ms) {
+            FakeSlave slave;
+            fill_with_addresses(slave);
+            slave.reply_delay = 80ms;
+            Bench bench;
+            Subject& meter = bench.add(slave, map, 0ms);
+            // The last request of an earlier run.
+            ASSERT_TRUE(bench.wire->send({modbus::UnitId{1}, Function::read_holding_registers, 400, 1}));
+            ASSERT_TRUE(bench.wire->idle(bench.now() + head_start));
+            const TimePoint free_at = slave.busy_until;
+            slave.mishap = [&](const Request&) { return Mishap{.unheard = !queues_requests && bench.now() < free_at}; };
+            bench.run_for(5s);
+            expect_only_own_values(meter);
+        }
+    }
+}
+
+TEST(DeadDevice, WithNoReadOfAnotherLengthIsStillBackInTime) {
+    for (Duration outage = 40s; outage < 55s; outage += 1300ms) {
+        FakeSlave slave;
+        fill_with_addresses(slave);
+        Bench bench;
+        Subject& meter = bench.add(
+            slave, map_of("modbus: {timeout: 3s}\npoints:\n" + register_points(0, 1) + register_points(9, 1)));
+        slave.is_on = false;
+        bench.run_for(outage);
+        slave.is_on = true;
+        EXPECT_LE(bench.run_until([&] { return meter.is_online(); }), 16s);
+    }
+}
+
 TEST(DoubledReply, IsNeverTakenForTheNextRequestsAnswer) {
     const auto map = map_of(scattered_points(1));
     for (Duration gap = 0ms; gap <= 40ms; gap += 1ms) {
@@ -119,7 +153,7 @@ TEST_F(Faults, AHoleIsSplitAroundRememberedAndForgotten) {
     bench.run_for(1min);
     EXPECT_THAT(meter.history["r11174"], ElementsAre("1"));
     EXPECT_THAT(meter.history["r11177"], ElementsAre("3"));
-    EXPECT_EQ(meter.state->statistics().exceptions, 1U);
+    EXPECT_EQ(meter.state->statistics().exceptions, 2U) << "the first read is asked twice";
 
     slave.holding[11175] = 0;
     bench.run_for(2min);
@@ -170,7 +204,7 @@ TEST_F(Faults, ReadsKeepToTheMapsRules) {
     Texts reads;
     for (const Frame& frame : bench.wire->frames)
         reads.push_back(std::to_string(frame.request.address) + "+" + std::to_string(frame.request.count));
-    EXPECT_THAT(reads, ElementsAre("0+4", "4+2", "10+4", "17+1", "19+1", "21+1", "22+1", "23+1"));
+    EXPECT_THAT(reads, ElementsAre("0+4", "0+4", "4+2", "10+4", "17+1", "19+1", "21+1", "22+1", "23+1"));
 }
 
 TEST_F(Faults, AMissingPortIsLoggedOnceAndRetriedCalmly) {

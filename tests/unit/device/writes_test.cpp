@@ -108,6 +108,26 @@ TEST_F(Writes, WhatStartsSomethingGoesLastInABatch) {
     EXPECT_THAT(bench.writes(), ElementsAre("4=0,5", "0=1"));
 }
 
+TEST_F(Writes, WhatStopsSomethingGoesFirstInABatch) {
+    bench.set(start(), {{"mode", "1"}, {"wide", "5"}, {"stop", "PRESS"}});
+    EXPECT_THAT(bench.writes(), ElementsAre("21=1", "12=1", "4=0,5"));
+}
+
+TEST_F(Writes, AValueThatALostFrameHasTornIsWrittenWhole) {
+    Subject& device = start("{functions: [1, 3, 5, 6]}");
+    slave.mishap = befall({.reply_lost = true}, any_write);
+    EXPECT_EQ(bench.set(device, {{"wide", "65538"}}).status, Status::ok);
+    slave.mishap = befall({.unheard = true}, any_write);
+    EXPECT_EQ(bench.set(device, {{"wide", "3"}}).status, Status::failed);
+    EXPECT_THAT(bench.writes(), ElementsAre("4=1", "4=1", "5=2", "4=0"));
+}
+
+TEST_F(Writes, ACheckFindsADeviceThatHasJustFallenSilent) {
+    Subject& device = start();
+    slave.is_on = false;
+    EXPECT_EQ(bench.command(device, {.values = {{"run", "ON"}}, .dry_run = true}).status, Status::rejected);
+}
+
 TEST_F(Writes, TheStateShowsWhatTheDeviceHoldsNotWhatWasAsked) {
     Subject& device = start();
     slave.mishap = [&](const Request&) {
@@ -205,6 +225,8 @@ TEST_F(Writes, ACommandExpiresButNotDuringTheFrameInFlight) {
     Subject& device =
         bench.add(slave, map_of("modbus: {timeout: 12s}\npoints:\n" + register_points(0, 2, "access: rw")), 0ms);
     bench.run_until([&] { return device.is_online(); });
+    const std::size_t frames = bench.wire->frames.size();
+    bench.run_until([&] { return bench.wire->frames.size() > frames; });
     const Pending& first = bench.submit(device, "r0", "1", 200ms);
     const Pending& second = bench.submit(device, "r1", "1", 300ms);
     bench.run_for(1min);
@@ -308,7 +330,7 @@ TEST_F(Writes, WhatStartsOrStopsSomethingOvertakesNoCommand) {
     bench.submit(device, {.values = {{"watchdog", "1"}, {"stop", "PRESS"}}}, 10ms);
     bench.submit(device, "run", "ON", 20ms);
     bench.run_for(5s);
-    EXPECT_THAT(bench.writes(), ElementsAre("1=9", "1=2", "20=3", "2=1", "21=1", "0=1"));
+    EXPECT_THAT(bench.writes(), ElementsAre("1=9", "1=2", "20=3", "21=1", "2=1", "0=1"));
 }
 
 TEST_F(Writes, AnActionThatTheDeviceIsStillWorkingOnHasNotFailed) {

@@ -24,6 +24,23 @@ TEST(Reading, ScalingAddsNoNoise) {
     EXPECT_EQ(reading(point_of(field_of(Type::i16), "10^-a"), {520}, {number("2")}), "5.2");
 }
 
+TEST(Reading, AScaleThatIsAFractionAddsNoNoise) {
+    EXPECT_EQ(reading(point_of(field_of(Type::u16), "100/27648"), {27648}), "100");
+    EXPECT_EQ(reading(point_of(field_of(Type::u16), "100/27648"), {1}), "0.003617");
+    EXPECT_EQ(reading(point_of(field_of(Type::i16), "10/a"), {0xF001}, {number("4095")}), "-10");
+    EXPECT_EQ(reading(point_of(field_of(Type::u16), "16/4095", "4"), {4095}), "20");
+    EXPECT_EQ(reading(point_of(field_of(Type::u16), "1/256"), {255}), "0.99609375");
+    EXPECT_EQ(reading(point_of(field_of(Type::u16), "0.000244140625"), {3}), "0.000732421875");
+}
+
+TEST(Reading, EveryStepOfAScaleThatIsAFractionIsWrittenAsItReads) {
+    const Point point = point_of(field_of(Type::u16), "100/27648");
+    const Format format = resolve_format(point, {}).value();
+    for (std::uint16_t raw = 0; raw <= 27648; raw += 3) {
+        ASSERT_EQ(prepare(point, format, reading(point, {raw})).value().words, Words{raw});
+    }
+}
+
 TEST(Reading, ASentinelIsTheRawNumberSignedOrNot) {
     EXPECT_EQ(reading(with_sentinel(field_of(Type::i16), "-32768"), {0x8000}), "None: no sensor");
     EXPECT_EQ(reading(with_sentinel(field_of(Type::i16), "32768"), {0x8000}), "None: no sensor");
