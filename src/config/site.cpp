@@ -182,7 +182,7 @@ private:
         if (fresh) known->second = build_map(*source, changes, report_);
 
         // A map that fails costs as much to read as one that loads.
-        const std::size_t points = known->second ? known->second->points.size() : source->layers.back().weight() / 8;
+        const std::uint64_t points = known->second ? known->second->points.size() : source->layers.back().weight() / 8;
         points_ += points;
         if (fresh) points_in_maps_ += points;
         if (points_ > most_points_in_site) {
@@ -250,8 +250,8 @@ private:
     std::vector<std::string> device_names_;
     /// By the map's name and all that the site says about it.
     std::map<std::string, SharedMap> maps_;
-    std::size_t points_ = 0;
-    std::size_t points_in_maps_ = 0;
+    std::uint64_t points_ = 0;
+    std::uint64_t points_in_maps_ = 0;
     bool lacks_a_folder_ = false;
 };
 
