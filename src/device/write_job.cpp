@@ -81,6 +81,18 @@ std::string explain(const Point& point, const Delivery& delivery, Fate fate, con
 
 }  // namespace
 
+Claim WriteJob::next_claim() { return {claim.priority, nullptr, std::exchange(claim.expires, bus::never)}; }
+
+Claim WriteJob::yielding_claim() {
+    Claim yielding = next_claim();
+    yielding.yields = true;
+    return yielding;
+}
+
+bool WriteJob::has_something_to_send() const {
+    return std::ranges::count(deliveries, Progress::unsent, &Delivery::progress) > 0;
+}
+
 std::vector<Leg> legs_of(const DeviceMap& map, const WriteJob& job) {
     std::vector<Leg> legs;
     for (const Delivery& delivery : job.deliveries) {

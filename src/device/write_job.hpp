@@ -32,6 +32,12 @@ struct WriteJob {
     std::vector<Change> index{};
     /// In the order of writing.
     std::vector<Delivery> deliveries{};
+
+    /// Only the first request can expire: an order that has begun is seen through.
+    Claim next_claim();
+    /// For a write that had better be left out than keep a safe value waiting.
+    Claim yielding_claim();
+    [[nodiscard]] bool has_something_to_send() const;
 };
 
 /// A part of a job: the values of one edit session, or those before or after all sessions.

@@ -14,34 +14,6 @@ using model::Status;
 using Kind = Setback::Kind;
 using Progress = Delivery::Progress;
 
-namespace {
-
-bool has_something_to_send(const WriteJob& job) {
-    return std::ranges::count(job.deliveries, Progress::unsent, &Delivery::progress) > 0;
-}
-
-void set_progress(const Parcel& parcel, Progress progress) {
-    for (Delivery* delivery : parcel) delivery->progress = progress;
-}
-
-Progress progress_of(const Attempt& sent) {
-    if (sent) return Progress::acknowledged;
-    if (sent.error().kind == Kind::not_sent) return Progress::unsent;
-    return sent.error().kind == Kind::refused ? Progress::refused : Progress::uncertain;
-}
-
-/// Only the first request can expire: an order that has begun is seen through.
-Claim next_claim(WriteJob& job) { return {job.claim.priority, nullptr, std::exchange(job.claim.expires, bus::never)}; }
-
-/// For a write that had better be left out than keep a safe value waiting.
-Claim yielding_claim(WriteJob& job) {
-    Claim claim = next_claim(job);
-    claim.yields = true;
-    return claim;
-}
-
-}  // namespace
-
 bool needs_session(const model::DeviceMap& map, const Order& order) {
     return std::ranges::any_of(order.wishes,
                                [&](const Wish& wish) { return map.points[wish.point].writing.session.has_value(); });
@@ -50,7 +22,7 @@ bool needs_session(const model::DeviceMap& map, const Order& order) {
 Task<CommandResult> Writer::carry_out(const Order& order, TimePoint expires) {
     WriteJob job{order, Claim{order.is_safe ? Priority::urgent : Priority::command, nullptr, expires}};
     if (map_.access || !procedures_.is_fit_to_read()) {
-        const Attempt admitted = co_await procedures_.ensure_access(next_claim(job));
+        const Attempt admitted = co_await procedures_.ensure_access(job.next_claim());
         if (!admitted && !order.is_safe) co_return result_of(map_, job, Status::rejected, admitted.error().reason);
     }
 
@@ -77,7 +49,7 @@ Task<Result<>> Writer::pass_guards(WriteJob& job) {
             fresh.push_back(wish.point);
     }
     if (!fresh.empty()) {
-        const ReadReport report = co_await reader_.read_points(fresh, next_claim(job));
+        const ReadReport report = co_await reader_.read_points(fresh, job.next_claim());
         if (report.error) co_return failure("what it depends on could not be read: " + report.error->reason);
     }
 
@@ -104,8 +76,8 @@ Task<Result<>> Writer::pass_guards(WriteJob& job) {
 Task<Result<>> Writer::must_answer(WriteJob& job) {
     const std::vector<modbus::Request> reads = harmless_reads(map_);
     if (reads.empty() || !points_to_judge_by(map_, job.order).empty()) co_return Result<>{};
-    modbus::Outcome outcome = co_await instrument_.ask(reads.front(), next_claim(job));
-    if (!outcome && is_uncertain(outcome.error())) outcome = co_await instrument_.ask(reads.front(), next_claim(job));
+    modbus::Outcome outcome = co_await instrument_.ask(reads.front(), job.next_claim());
+    if (!outcome && is_uncertain(outcome.error())) outcome = co_await instrument_.ask(reads.front(), job.next_claim());
     if (outcome || outcome.error().fault == modbus::Fault::exception) co_return Result<>{};
     co_return failure("the device does not answer: " + outcome.error().reason);
 }
@@ -119,7 +91,7 @@ Task<Result<>> Writer::skip_what_is_held(WriteJob& job) {
         for (const Wish& wish : job.order.wishes) {
             if (map_.points[wish.point].access != model::Access::write) fields.push_back(wish.point);
         }
-        const ReadReport report = co_await reader_.read_points(fields, next_claim(job));
+        const ReadReport report = co_await reader_.read_points(fields, job.next_claim());
         if (report.error) co_return failure("the record could not be read: " + report.error->reason);
     }
     bool will_be_reset = false;
@@ -151,7 +123,7 @@ Task<CommandResult> Writer::get_record(WriteJob& job) {
 
     Attempt done = co_await select(job);
     if (done) {
-        const ReadReport report = co_await reader_.read_points(fields, next_claim(job));
+        const ReadReport report = co_await reader_.read_points(fields, job.next_claim());
         if (report.error) done = setback(*report.error);
     }
     if (done) done = co_await confirm_selection(job);
@@ -171,7 +143,7 @@ Task<CommandResult> Writer::set_values(WriteJob& job) {
     // Whatever an edit left open by a crash holds must not be saved with ours, nor be what ours was judged by.
     for (const Leg& leg : legs_of(map_, job)) {
         if (!leg.session || !procedures_.may_be_open(*leg.session)) continue;
-        const Attempt aborted = co_await procedures_.abort(*leg.session, next_claim(job));
+        const Attempt aborted = co_await procedures_.abort(*leg.session, job.next_claim());
         if (!aborted)
             co_return result_of(map_, job, Status::failed,
                                 "an earlier edit could not be aborted: " + aborted.error().reason);
@@ -186,9 +158,9 @@ Task<CommandResult> Writer::set_values(WriteJob& job) {
         const Result<> compared = co_await skip_what_is_held(job);
         if (!compared) co_return result_of(map_, job, Status::rejected, compared.error());
     }
-    if (!has_something_to_send(job)) co_return result_of(map_, job, Status::unchanged, "");
+    if (!job.has_something_to_send()) co_return result_of(map_, job, Status::unchanged, "");
 
-    const Attempt sent = co_await send_all(job);
+    const Attempt sent = co_await courier_.send_all(job);
     if (!sent && instrument_.writes_sent == writes_before)
         co_return result_of(map_, job, Status::rejected, sent.error().reason);
 
@@ -196,7 +168,7 @@ Task<CommandResult> Writer::set_values(WriteJob& job) {
     job.claim.priority = Priority::command;
     Parcel everything;
     for (Delivery& delivery : job.deliveries) everything.push_back(&delivery);
-    if (procedures_.is_fit_to_read()) co_await read_back(job, everything);
+    if (procedures_.is_fit_to_read()) co_await courier_.read_back(job, everything);
     if (job.order.record) {
         const Attempt selected = co_await confirm_selection(job);
         if (!selected) co_return result_of(map_, job, Status::unconfirmed, selected.error().reason);
@@ -207,7 +179,7 @@ Task<CommandResult> Writer::set_values(WriteJob& job) {
 Task<Attempt> Writer::select(WriteJob& job) {
     for (const Change& selector : job.index) {
         const auto requests = write_requests(map_.modbus, map_.points[selector.point], selector.setting.words);
-        const Attempt sent = co_await send_writes(instrument_, requests, next_claim(job));
+        const Attempt sent = co_await send_writes(instrument_, requests, job.next_claim());
         if (!sent) co_return setback(sent.error().kind, "the record could not be selected: " + sent.error().reason);
     }
     co_return Attempt{};
@@ -219,7 +191,7 @@ Task<Attempt> Writer::confirm_selection(WriteJob& job) {
     for (const Change& selector : job.index) {
         if (map_.points[selector.point].access != model::Access::write) selectors.push_back(selector.point);
     }
-    const ReadReport report = co_await reader_.read_points(selectors, next_claim(job));
+    const ReadReport report = co_await reader_.read_points(selectors, job.next_claim());
     if (report.error) co_return setback(Kind::refused, "the selection could not be read back: " + report.error->reason);
     for (const Change& selector : job.index) {
         if (std::ranges::count(selectors, selector.point) > 0 &&
@@ -228,113 +200,6 @@ Task<Attempt> Writer::confirm_selection(WriteJob& job) {
         }
     }
     co_return Attempt{};
-}
-
-Task<Attempt> Writer::send_all(WriteJob& job) {
-    for (const Leg& leg : legs_of(map_, job)) {
-        if (leg.session) {
-            const Attempt saved = co_await send_in_session(job, *leg.session);
-            if (!saved) co_return saved;
-            continue;
-        }
-        for (const Parcel& parcel : parcels_of(map_, job, leg)) {
-            Attempt sent = co_await send_parcel(job, parcel);
-            if (!sent && sent.error().kind == Kind::uncertain) sent = co_await settle(job, parcel, sent.error());
-            if (!sent) co_return sent;
-        }
-    }
-    co_return Attempt{};
-}
-
-// If only the reply was lost, the rest of the batch can follow.
-Task<Attempt> Writer::settle(WriteJob& job, const Parcel& parcel, Setback doubt) {
-    const Change& change = parcel.front()->change;
-    const bool took_several_requests =
-        write_requests(map_.modbus, map_.points[change.point], change.setting.words).size() > 1;
-    if (took_several_requests || has_something_to_send(job)) co_await read_back(job, parcel);
-    if (std::ranges::all_of(parcel, &Delivery::is_held)) co_return Attempt{};
-
-    // Half of the new value and half of the old is a number that nobody has asked for.
-    const auto held = instrument_.readings.words(change.point);
-    const bool is_torn = took_several_requests && parcel.front()->after && held.front() == change.setting.words.front();
-    if (!is_torn) co_return tl::make_unexpected(std::move(doubt));
-    Attempt mended = co_await send_parcel(job, parcel);
-    if (!mended && mended.error().kind == Kind::not_sent) set_progress(parcel, Progress::uncertain);
-    co_return mended;
-}
-
-Task<Attempt> Writer::send_in_session(WriteJob& job, std::size_t session) {
-    const std::vector<Parcel> parcels = parcels_of(map_, job, Leg{session});
-    Attempt done = setback(Kind::not_sent, "the bridge is stopping");
-    if (!is_abandoned(job)) done = co_await procedures_.open(session, yielding_claim(job));
-    for (const Parcel& parcel : parcels) {
-        if (done) done = co_await send_parcel(job, parcel);
-    }
-    if (done && is_abandoned(job)) done = setback(Kind::not_sent, "the bridge is stopping");
-
-    bool may_have_saved = false;
-    if (done) {
-        done = co_await procedures_.commit(session, yielding_claim(job));
-        may_have_saved = done || done.error().kind == Kind::uncertain;
-    }
-    for (const Parcel& parcel : parcels) {
-        if (done || parcel.front()->progress == Progress::refused) continue;
-        set_progress(parcel, may_have_saved ? Progress::uncertain : Progress::unsent);
-    }
-
-    // On the way out there is no time to get back in step first.
-    const Claim claim{is_abandoned_ ? Priority::urgent : Priority::command};
-    if (!done) static_cast<void>(co_await procedures_.abort(session, claim));
-    // A save makes some devices forget the login. It worked a moment ago, so it is worth a second try.
-    if (map_.access && (may_have_saved || !is_abandoned_)) {
-        const Attempt admitted = co_await procedures_.make_fit_to_read(claim);
-        if (!admitted && !is_abandoned_) static_cast<void>(co_await procedures_.make_fit_to_read(claim));
-    }
-    if (!done && !may_have_saved) done.error().reason += "; nothing was saved";
-    co_return done;
-}
-
-Task<Attempt> Writer::send_parcel(WriteJob& job, const Parcel& parcel) {
-    if (is_abandoned(job)) co_return setback(Kind::not_sent, "the bridge is stopping");
-    const Point& first = map_.points[parcel.front()->change.point];
-    Claim claim = yielding_claim(job);
-
-    model::Words current;
-    if (model::is_partial(first.field)) {
-        const modbus::Request request = read_request(first);
-        modbus::Outcome read = co_await instrument_.ask(request, claim);
-        if (!read)
-            co_return setback(Kind::not_sent, "the rest of its register could not be read: " + read.error().reason);
-        current = std::move(read->values);
-        claim = Claim{Priority::chained};
-    }
-    const auto requests = requests_of(map_, job, parcel, current);
-    Attempt sent = co_await send_writes(instrument_, requests, claim);
-    set_progress(parcel, progress_of(sent));
-    co_return sent;
-}
-
-Task<> Writer::read_back(WriteJob& job, const Parcel& parcel) {
-    Readings& readings = instrument_.readings;
-    Points points;
-    for (const Delivery* delivery : parcel) {
-        const PointIndex point = delivery->change.point;
-        if (map_.points[point].access == model::Access::write) continue;
-        points.push_back(point);
-        readings.waive_deadband(point);
-    }
-    const ReadReport report = co_await reader_.read_points(points, next_claim(job));
-
-    for (Delivery* delivery : parcel) {
-        const PointIndex point = delivery->change.point;
-        const bool was_read =
-            std::ranges::count(points, point) > 0 && !readings.words(point).empty() && !report.is_cut_short;
-        delivery->after = was_read ? std::optional{readings.values()[point]} : std::nullopt;
-        // The same registers are another value if the scale has changed since the guards read it.
-        const bool is_rescaled = was_read && !map_.points[point].fixed_format && model::is_known(*delivery->after) &&
-                                 *delivery->after != delivery->change.setting.value;
-        delivery->is_held = was_read && !is_rescaled && holds(map_, delivery->change, readings.words(point));
-    }
 }
 
 CommandResult Writer::rehearse(WriteJob& job) {

@@ -84,11 +84,6 @@ void TelemetryQueue::on_disconnected() {
     for (; !in_flight_.empty(); in_flight_.pop_back()) ready_.push_front(std::move(in_flight_.back().message));
 }
 
-bool TelemetryQueue::has_ready() const {
-    const std::scoped_lock lock{mutex_};
-    return !ready_.empty();
-}
-
 bool TelemetryQueue::is_empty() const { return statistics_->telemetry_waiting == 0; }
 
 TelemetryQueue::Status TelemetryQueue::status() const {

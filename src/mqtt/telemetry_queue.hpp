@@ -55,7 +55,6 @@ public:
     bool on_answer(Ticket ticket, bool accepted);
     /// What was not acknowledged will be sent again.
     void on_disconnected();
-    [[nodiscard]] bool has_ready() const;
     [[nodiscard]] bool is_empty() const;
 
     // The keeper's side.
