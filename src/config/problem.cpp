@@ -2,11 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "model/text.hpp"
+
 namespace rtu2mqtt::config {
 
 std::string to_text(const Problem& problem) {
-    if (problem.line == 0) return fmt::format("{}: {}", problem.file, problem.message);
-    return fmt::format("{}:{}: {}", problem.file, problem.line, problem.message);
+    const std::string line = problem.line == 0 ? "" : fmt::format(":{}", problem.line);
+    // Here and not where it is worded, since any part of it may come from the file.
+    return model::printable(fmt::format("{}{}: {}", problem.file, line, problem.message), std::string::npos);
 }
 
 std::string to_text(const Problems& problems) {

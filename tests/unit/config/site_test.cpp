@@ -122,6 +122,13 @@ TEST_F(SiteFile, AKeyIsACredentialFirstToo) {
                                                  .key_file = folder.path() / "credentials/key.pem"}));
 }
 
+TEST_F(SiteFile, ASuggestedNameIsShownAsText) {
+    const auto site =
+        load("lines: {a: {port: tty}}\ndevices: {tw\x7F: {line: a, address: 1, map: pump}}\ngroups: {g: [two]}");
+    ASSERT_FALSE(site.has_value());
+    EXPECT_THAT(to_text(site.error()), HasSubstr(R"(did you mean 'tw\x7f'?)"));
+}
+
 TEST_F(SiteFile, NoMessageRepeatsASecret) {
     const Environment environment{{"WORD", "hunter2"}};
     for (const auto& site : {
