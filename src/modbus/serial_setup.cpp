@@ -30,6 +30,15 @@ tcflag_t format_flags(const LinkSettings& settings) {
     return flags;
 }
 
+// qemu-user, which also runs containers of another architecture, lacks termios2. A pty has no speed to set anyway.
+SetupResult set_up_emulated_pty(int descriptor) {
+    termios mode{};
+    if (::ioctl(descriptor, TCGETS, &mode) != 0) return refused("its settings cannot be read");
+    mode.c_cc[VMIN] = 1;
+    if (::ioctl(descriptor, TCSETS, &mode) != 0) return refused("its settings cannot be changed");
+    return {};
+}
+
 }  // namespace
 
 bool is_pty(int descriptor) {
@@ -41,7 +50,10 @@ bool is_pty(int descriptor) {
 
 SetupResult set_speed(int descriptor, const LinkSettings& settings) {
     termios2 mode{};
-    if (::ioctl(descriptor, TCGETS2, &mode) != 0) return refused("its settings cannot be read");
+    if (::ioctl(descriptor, TCGETS2, &mode) != 0) {
+        return errno == ENOSYS && is_pty(descriptor) ? set_up_emulated_pty(descriptor)
+                                                     : refused("its settings cannot be read");
+    }
     // Drivers that know the rate by its classic constant keep that.
     if (mode.c_ospeed != static_cast<speed_t>(settings.baud)) {
         mode.c_cflag = (mode.c_cflag & ~tcflag_t{CBAUD | CIBAUD}) | BOTHER;
