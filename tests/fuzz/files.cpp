@@ -21,7 +21,6 @@ void require_showable(const config::Problems& problems) {
         const std::string text = config::to_text(problem);
         require(!problem.message.empty(), "a problem says what is wrong", text);
         require(model::is_utf8(text) && !model::has_control_character(text), "a problem is one line of text", text);
-        require(text.find(secret) == std::string::npos, "the environment's values are not shown", text);
     }
 }
 
@@ -70,6 +69,10 @@ config::ImportChoices choices_from(Input flags) {
 
 void site_file(Input input) {
     const auto site = config::parse_site(input.rest(), seed_maps, {{"SECRET", secret}, {"NUMBER", "7"}});
+    // libFuzzer learns the secret from the comparison, and then writes it into the file.
+    const std::string shown = config::to_text(site ? site->warnings : site.error());
+    require(shown.find(secret) == std::string::npos || input.rest().find(secret) != std::string_view::npos,
+            "the environment's values are not shown", shown);
     if (!site) return require_explained(site.error());
     require_showable(site->warnings);
     for (const config::LineSpec& line : site->lines) require_readable(line.link, line.devices);
