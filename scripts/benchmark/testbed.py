@@ -80,18 +80,19 @@ class Testbed:
         """A process that ends when that many have come."""
         return self.spawn("mosquitto_sub", "-h", "127.0.0.1", "-p", str(self.port), "-t", topic, "-C", str(count))
 
+    def _scheduler_totals(self) -> list[int]:
+        """Nanoseconds on a core, nanoseconds waiting for one, and turns taken, of all the bridge's threads."""
+        threads = [(task / "schedstat").read_text().split() for task in Path(f"/proc/{self.bridge.pid}/task").iterdir()]
+        return [sum(map(int, column)) for column in zip(*threads)]
+
+    def processor_seconds(self) -> float:
+        return self._scheduler_totals()[0] / 1e9
+
     def usage_over(self, seconds: float) -> Usage:
-        process = Path(f"/proc/{self.bridge.pid}")
-
-        def totals() -> list[int]:
-            """Nanoseconds on a core, nanoseconds waiting for one, and turns taken, of all its threads."""
-            threads = [(task / "schedstat").read_text().split() for task in (process / "task").iterdir()]
-            return [sum(map(int, column)) for column in zip(*threads)]
-
-        before = totals()
+        before = self._scheduler_totals()
         time.sleep(seconds)
-        running, _, turns = (after - earlier for after, earlier in zip(totals(), before))
-        resident_kb = int((process / "status").read_text().split("VmRSS:")[1].split()[0])
+        running, _, turns = (after - earlier for after, earlier in zip(self._scheduler_totals(), before))
+        resident_kb = int(Path(f"/proc/{self.bridge.pid}/status").read_text().split("VmRSS:")[1].split()[0])
         return Usage(resident_kb * 1024 / 1e6, running / 1e7 / seconds, turns / seconds)
 
     def requests(self) -> list[Request]:

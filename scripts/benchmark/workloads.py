@@ -138,7 +138,13 @@ def setter(binary: str) -> Iterator[Figure]:
     yield Figure("the same for polls: the machine's own lateness", statistics.quantiles(excess, n=10)[-1], "ms")
 
 
-def measure_plant(binary: str, lines: int, points: int, everything: bool, *flags: str) -> tuple[float, Usage]:
+@dataclass(frozen=True)
+class StartUp:
+    seconds: float
+    processor_seconds: float
+
+
+def measure_plant(binary: str, lines: int, points: int, everything: bool, *flags: str) -> tuple[StartUp, Usage]:
     """Start-up lasts until a subscriber has as many states, and as many entities, as there are points."""
     devices = [Device(range(points), "1s", line) for line in range(lines) for _ in range(30)]
     with testbed(binary, Site(115200, devices, everything, ["--changing", "0.1", *flags])) as bed:
@@ -147,7 +153,7 @@ def measure_plant(binary: str, lines: int, points: int, everything: bool, *flags
         started = bed.start_bridge()
         for subscriber in subscribers:
             subscriber.wait(120)
-        start_up = time.monotonic() - started
+        start_up = StartUp(time.monotonic() - started, bed.processor_seconds())
         time.sleep(10)
         return start_up, bed.usage_over(30)
 
@@ -155,7 +161,7 @@ def measure_plant(binary: str, lines: int, points: int, everything: bool, *flags
 def plant(binary: str) -> Iterator[Figure]:
     """8 lines at 115200, 240 devices, 9,600 points at 1 s, a tenth changing, discovery and telemetry off"""
     start_up, usage = measure_plant(binary, 8, 40, False)
-    yield Figure("start-up", start_up, "s")
+    yield Figure("start-up", start_up.seconds, "s")
     yield Figure("resident", usage.resident_mb, "MB", at_most=22)
     yield Figure("processor", usage.cpu_percent, "% of a core", at_most=3)
 
@@ -163,7 +169,8 @@ def plant(binary: str) -> Iterator[Figure]:
 def growth(binary: str) -> Iterator[Figure]:
     """The same with discovery and telemetry on, and then with ten times the points"""
     start_up, usage = measure_plant(binary, 8, 40, True)
-    yield Figure("9,600 points: start-up", start_up, "s")
+    yield Figure("9,600 points: start-up", start_up.seconds, "s")
+    yield Figure("the bridge's processor time in it", start_up.processor_seconds, "s")
     yield Figure("resident", usage.resident_mb, "MB")
     yield Figure("processor", usage.cpu_percent, "% of a core")
     # 400 registers a device do not fit on the wire in a second, so there the bytes take no time.
@@ -171,7 +178,8 @@ def growth(binary: str) -> Iterator[Figure]:
         ("80 lines", 80, 40, []), ("400 points a device", 8, 400, ["--no-wire-time"])]
     for name, lines, points, flags in larger_plants:
         larger_start_up, larger = measure_plant(binary, lines, points, True, *flags)
-        yield Figure(f"96,000 points, {name}: start-up", larger_start_up, "s", at_most=10 * start_up)
+        yield Figure(f"96,000 points, {name}: start-up", larger_start_up.seconds, "s", at_most=10 * start_up.seconds)
+        yield Figure("the bridge's processor time in it", larger_start_up.processor_seconds, "s")
         yield Figure("resident", larger.resident_mb, "MB", at_most=10 * usage.resident_mb)
         yield Figure("processor", larger.cpu_percent, "% of a core", at_most=10 * usage.cpu_percent)
 
