@@ -18,17 +18,11 @@ include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
 
-# Each folder of src/ is a library. What it may include is what it is given here.
-add_layer(model USES tl::expected PRIVATE fmt::fmt PkgConfig::gmp PkgConfig::muparser)
-add_layer(modbus USES tl::expected PRIVATE fmt::fmt PkgConfig::libmodbus Threads::Threads)
-add_layer(bus USES model modbus PRIVATE spdlog::spdlog)
-add_layer(device USES bus PRIVATE spdlog::spdlog)
-add_layer(config USES model modbus PRIVATE fmt::fmt yaml-cpp)
-add_layer(sim USES config PRIVATE spdlog::spdlog)
-add_layer(mqtt USES model PRIVATE spdlog::spdlog nlohmann_json::nlohmann_json PahoMqttCpp::paho-mqttpp3 PkgConfig::sqlite3)
-add_layer(web USES model PRIVATE spdlog::spdlog PkgConfig::httplib)
-add_layer(bridge USES config device mqtt web PRIVATE spdlog::spdlog PkgConfig::libsystemd)
-add_layer(cli USES bridge sim PRIVATE spdlog::spdlog nlohmann_json::nlohmann_json CLI11::CLI11)
+# Each folder of src/ is a library. Its layer.cmake says what it may include.
+file(GLOB_RECURSE layers CONFIGURE_DEPENDS src/layer.cmake)
+foreach(layer IN LISTS layers)
+  include(${layer})
+endforeach()
 
 add_executable(rtu2mqtt src/main.cpp)
 target_link_libraries(rtu2mqtt PRIVATE rtu2mqtt_cli)

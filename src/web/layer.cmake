@@ -1,3 +1,5 @@
+add_layer(web USES model PRIVATE spdlog::spdlog PkgConfig::httplib)
+
 # Embeds the files of page/ in the program, as the entries of a C++ table. An edit to one configures again.
 file(GLOB page_files CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/page/*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_files})

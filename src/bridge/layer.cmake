@@ -1,0 +1,1 @@
+add_layer(bridge USES config device mqtt web PRIVATE spdlog::spdlog PkgConfig::libsystemd)

@@ -1,0 +1,1 @@
+add_layer(bus USES model modbus PRIVATE spdlog::spdlog)

@@ -1,0 +1,1 @@
+add_layer(device USES bus PRIVATE spdlog::spdlog)

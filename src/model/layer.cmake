@@ -1,0 +1,1 @@
+add_layer(model USES tl::expected PRIVATE fmt::fmt PkgConfig::gmp PkgConfig::muparser)
