@@ -16,8 +16,8 @@ void close_routes(Routes& routes) {
 }  // namespace
 
 Bridge::Bridge(const config::Site& site, bool trace)
-    : dispatcher_{[this](const model::CommandResult& result) { outlets_.on_result(result); }},
-      outlets_{{[this](model::Command command) { dispatcher_.submit(std::move(command)); },
+    : dispatcher_{[this](const model::CommandResult& result) { outputs_.on_result(result); }},
+      outputs_{{[this](model::Command command) { dispatcher_.submit(std::move(command)); },
                 [this] { dispatcher_.drop_waiting("the connection to the broker was lost while it waited"); }},
                [this](model::Duration patience) { return arbitrator_.is_responsive(patience); }},
       arbitrator_{trace} {
@@ -28,7 +28,7 @@ Bridge::~Bridge() {
     for (auto& [name, line] : lines_) close_routes(line.routes);
     update_routes();
     arbitrator_.stop_all(bus::Stop::promptly);
-    outlets_.close_doors();
+    outputs_.close_doors();
     arbitrator_.join();
 }
 
@@ -61,12 +61,12 @@ bool Bridge::finish_reload() {
 }
 
 std::string Bridge::status() const {
-    const auto plant = outlets_.plant();
+    const auto plant = outputs_.plant();
     const auto online = std::ranges::count_if(plant->devices, [](const auto& device) {
         return device->read([](const model::DeviceSnapshot& snapshot) { return snapshot.online; });
     });
     return fmt::format("{} of {} devices online; broker {}", online, plant->devices.size(),
-                       outlets_.broker_statistics()->connected ? "connected" : "not connected");
+                       outputs_.broker_statistics()->connected ? "connected" : "not connected");
 }
 
 void Bridge::apply(const config::Site& site, const Pauses& pauses) {
@@ -82,7 +82,7 @@ void Bridge::apply(const config::Site& site, const Pauses& pauses) {
             plant->devices.push_back(line.routes.at(device.name).state);
     }
     update_routes();
-    outlets_.configure(site, plant);
+    outputs_.configure(site, plant);
     for (auto& line : new_lines) arbitrator_.start(std::move(line));
 }
 
@@ -96,7 +96,7 @@ std::unique_ptr<bus::Line> Bridge::prepare_line(const config::LineSpec& spec, co
     auto line = arbitrator_.prepare(running.state, spec.link, device::line_silence(spec.devices));
     for (const model::DeviceSpec& device_spec : spec.devices) {
         const auto state = std::make_shared<model::DeviceState>(device_spec);
-        auto device = std::make_unique<device::Device>(*line, state, outlets_);
+        auto device = std::make_unique<device::Device>(*line, state, outputs_);
         if (const auto pause = pauses.find(device_spec.name); pause != pauses.end()) device->take_over(pause->second);
         running.routes[device_spec.name] = {state, line.get(), device.get()};
         line->admit(std::move(device));

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "bridge/dispatcher.hpp"
-#include "bridge/outlets.hpp"
+#include "bridge/outputs.hpp"
 #include "bus/arbitrator.hpp"
 #include "config/site.hpp"
 #include "device/device.hpp"
@@ -31,7 +31,7 @@ public:
     /// Starts the changed lines anew if all have stopped. True when no reload is under way any more.
     bool finish_reload();
 
-    [[nodiscard]] bool is_responsive() const { return outlets_.is_responsive(); }
+    [[nodiscard]] bool is_responsive() const { return outputs_.is_responsive(); }
 
     /// "4 of 5 devices online; broker connected"
     [[nodiscard]] std::string status() const;
@@ -51,7 +51,7 @@ private:
     void update_routes();
 
     Dispatcher dispatcher_;
-    Outlets outlets_;
+    Outputs outputs_;
     bus::Arbitrator arbitrator_;
     std::map<std::string, RunningLine> lines_;
     std::vector<model::GroupSpec> groups_;

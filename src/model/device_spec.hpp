@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ struct DeviceSpec {
 
     Duration interval = std::chrono::seconds{1};
     Duration slow_interval = std::chrono::seconds{60};
+    /// The greatest age of a measurement, if the site sets one.
+    std::optional<Duration> max_age{};
     /// When paused polling resumes by itself.
     Duration resume_after = std::chrono::minutes{10};
     /// How long a command may wait for its turn.

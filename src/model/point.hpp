@@ -52,6 +52,7 @@ struct Sentinel {
 struct Polling {
     PollClass poll_class = PollClass::measurement;
     std::optional<Duration> interval{};
+    std::optional<Duration> max_age{};
     std::optional<Decimal> deadband{};
     bool alone = false;
     std::vector<Decimal> read_twice{};

@@ -1,4 +1,4 @@
-#include "bridge/outlets.hpp"
+#include "bridge/outputs.hpp"
 
 #include <chrono>
 #include <mutex>
@@ -12,22 +12,22 @@ constexpr model::Duration longest_stall = std::chrono::seconds{10};
 
 }  // namespace
 
-Outlets::Outlets(mqtt::Service::Handlers handlers, std::function<bool(model::Duration)> lines_are_responsive)
+Outputs::Outputs(mqtt::Service::Handlers handlers, std::function<bool(model::Duration)> lines_are_responsive)
     : handlers_{std::move(handlers)}, lines_are_responsive_{std::move(lines_are_responsive)} {}
 
 // The old one is destroyed outside the lock: it waits for its threads, which may be calling in here.
-template <typename Outlet>
-void Outlets::replace(std::unique_ptr<Outlet>& outlet, std::unique_ptr<Outlet> replacement) {
+template <typename Output>
+void Outputs::replace(std::unique_ptr<Output>& output, std::unique_ptr<Output> replacement) {
     const std::scoped_lock lock{mutex_};
-    outlet.swap(replacement);
+    output.swap(replacement);
 }
 
-Outlets::~Outlets() {
+Outputs::~Outputs() {
     replace(web_);
     replace(mqtt_);
 }
 
-void Outlets::configure(const config::Site& site, const std::shared_ptr<const model::Plant>& plant) {
+void Outputs::configure(const config::Site& site, const std::shared_ptr<const model::Plant>& plant) {
     {
         const std::scoped_lock lock{mutex_};
         plant_ = plant;
@@ -58,38 +58,38 @@ void Outlets::configure(const config::Site& site, const std::shared_ptr<const mo
     replace(web_, std::make_unique<web::Server>(*site.http, std::move(sources)));
 }
 
-void Outlets::close_doors() {
+void Outputs::close_doors() {
     if (mqtt_) mqtt_->stop_commands();
     replace(web_);
 }
 
-void Outlets::on_change(const model::DeviceState& device) {
+void Outputs::on_change(const model::DeviceState& device) {
     const std::shared_lock lock{mutex_};
     if (mqtt_) mqtt_->on_change(device);
 }
 
-void Outlets::on_poll(const model::DeviceState& device, model::WallTime read_at) {
+void Outputs::on_poll(const model::DeviceState& device, model::WallTime read_at) {
     const std::shared_lock lock{mutex_};
     if (mqtt_) mqtt_->on_poll(device, read_at);
 }
 
-void Outlets::on_result(const model::CommandResult& result) {
+void Outputs::on_result(const model::CommandResult& result) {
     const std::shared_lock lock{mutex_};
     if (web_) web_->note(result);
     if (mqtt_) mqtt_->publish(result);
 }
 
-std::shared_ptr<const model::Plant> Outlets::plant() const {
+std::shared_ptr<const model::Plant> Outputs::plant() const {
     const std::shared_lock lock{mutex_};
     return plant_;
 }
 
-std::shared_ptr<const model::BrokerStatistics> Outlets::broker_statistics() const {
+std::shared_ptr<const model::BrokerStatistics> Outputs::broker_statistics() const {
     const std::shared_lock lock{mutex_};
     return mqtt_ ? mqtt_->statistics() : std::make_shared<const model::BrokerStatistics>();
 }
 
-bool Outlets::is_responsive() const {
+bool Outputs::is_responsive() const {
     if (!lines_are_responsive_(longest_stall)) return false;
     const std::shared_lock lock{mutex_};
     return !mqtt_ || mqtt_->is_responsive(longest_stall);

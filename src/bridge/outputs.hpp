@@ -12,15 +12,15 @@
 namespace rtu2mqtt::bridge {
 
 /// Where readings and results go: the broker and the status page. Lines keep calling it while a reload replaces either.
-class Outlets final : public model::DeviceObserver {
+class Outputs final : public model::DeviceObserver {
 public:
     /// `lines_are_responsive` is called on any thread.
-    Outlets(mqtt::Service::Handlers handlers, std::function<bool(model::Duration)> lines_are_responsive);
-    ~Outlets() override;
-    Outlets(const Outlets&) = delete;
-    Outlets& operator=(const Outlets&) = delete;
+    Outputs(mqtt::Service::Handlers handlers, std::function<bool(model::Duration)> lines_are_responsive);
+    ~Outputs() override;
+    Outputs(const Outputs&) = delete;
+    Outputs& operator=(const Outputs&) = delete;
 
-    /// Starts each outlet, or starts it anew if its settings have changed.
+    /// Starts each output, or starts it anew if its settings have changed.
     void configure(const config::Site& site, const std::shared_ptr<const model::Plant>& plant);
 
     /// From now on nothing comes in. Readings and results still go to the broker.
@@ -37,8 +37,8 @@ public:
     [[nodiscard]] bool is_responsive() const;
 
 private:
-    template <typename Outlet>
-    void replace(std::unique_ptr<Outlet>& outlet, std::unique_ptr<Outlet> replacement = nullptr);
+    template <typename Output>
+    void replace(std::unique_ptr<Output>& output, std::unique_ptr<Output> replacement = nullptr);
 
     mqtt::Service::Handlers handlers_;
     std::function<bool(model::Duration)> lines_are_responsive_;
