@@ -2,17 +2,9 @@
 
 #include <array>
 
-#include "model/text.hpp"
+#include "model/json.hpp"
 
 namespace rtu2mqtt::model {
-namespace {
-
-void add_json_item(std::string& list, const std::string& item) {
-    if (!list.empty()) list += ',';
-    list += item;
-}
-
-}  // namespace
 
 std::string_view to_text(Status status) {
     constexpr std::array names{"ok", "unchanged", "rejected", "superseded", "failed", "unconfirmed"};
@@ -25,22 +17,18 @@ const Value& reported_value(const CommandResult& result, const ValueOutcome& out
 }
 
 std::string to_json(const CommandResult& result) {
-    std::string values;
-    std::string written;
+    Json values = Json::object();
+    Json written = Json::array();
     for (const ValueOutcome& outcome : result.values) {
-        add_json_item(values, json_string(outcome.name) + ':' + to_json(reported_value(result, outcome)));
-        if (outcome.written) add_json_item(written, json_string(outcome.name));
+        values.add(outcome.name, reported_value(result, outcome));
+        if (outcome.written) written.push_back(outcome.name);
     }
 
-    std::string json = R"({"status":)" + json_string(to_text(result.status));
-    json += R"(,"reason":)" + json_string(result.reason);
-    if (result.id) json += R"(,"id":)" + *result.id;
-    if (!result.record.empty()) json += R"(,"record":)" + json_string(result.record);
-    json += R"(,"values":{)" + values + '}';
-    if (result.status == Status::failed || result.status == Status::unconfirmed) {
-        json += R"(,"written":[)" + written + ']';
-    }
-    return json + '}';
+    Json json = Json::object({{"status", to_text(result.status)}, {"reason", result.reason}});
+    if (result.id) json.add("id", Json::verbatim(*result.id));
+    json.add_unless_empty("record", result.record).add("values", values);
+    if (result.status == Status::failed || result.status == Status::unconfirmed) json.add("written", written);
+    return json.text();
 }
 
 }  // namespace rtu2mqtt::model
