@@ -1,0 +1,2 @@
+extends: every-key
+constants: {outputs: 1..3}

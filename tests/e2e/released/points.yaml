@@ -1,0 +1,275 @@
+# The points of each shipped map, by their Home Assistant platform: READ_ONLY/WRITABLE.
+# `none` is no entity on a simulated device. `option:NAME` is an option, and `RECORD.PART` a selector or field.
+h2scan-hy-optima-5330:
+  binary_sensor/binary_sensor:
+    calibrating error error_heater error_hydrogen_sensor error_over_temperature error_temperature_sensor ready
+  none/button: abort_calibration clear_calibration start_gas_1 start_gas_2
+  none/none: option:temperature_register
+  none/number: start_calibration
+  sensor/number:
+    address aout_fault aout_high aout_low aout_not_ready calibration_gas_1 calibration_gas_2 dout1_delay
+    dout1_hysteresis dout1_trigger dout2_delay dout2_hysteresis dout2_trigger stop_bits
+  sensor/select: baud_rate
+  sensor/sensor:
+    analyser_serial_number calibration_error calibration_status firmware_version hydrogen model_number serial_number
+  sensor/text: calibration_date user_id_1 user_id_2 user_id_3
+hanna-hi510:
+  binary_sensor/binary_sensor:
+    alarm_relay ch1_aux1_fixed_range ch1_aux1_manual ch1_aux1_out_of_range ch1_aux1_outside_calibration
+    ch1_aux1_over_range ch1_aux1_sensor_broken ch1_aux1_stable ch1_aux1_under_range ch1_aux2_fixed_range ch1_aux2_manual
+    ch1_aux2_out_of_range ch1_aux2_outside_calibration ch1_aux2_over_range ch1_aux2_sensor_broken ch1_aux2_stable
+    ch1_aux2_under_range ch1_probe_error ch1_probe_missing ch1_probe_parameters_missing ch1_probe_reconnect_alarm
+    ch1_setpoint1_overtime_alarm ch1_setpoint2_overtime_alarm ch1_temperature_alarm_high ch1_temperature_alarm_low
+    ch1_temperature_alarm_over_range ch1_temperature_alarm_under_range ch1_temperature_fixed_range
+    ch1_temperature_manual ch1_temperature_out_of_range ch1_temperature_outside_calibration ch1_temperature_over_range
+    ch1_temperature_sensor_alarm ch1_temperature_sensor_broken ch1_temperature_stable ch1_temperature_under_range
+    ch1_value_alarm_high ch1_value_alarm_low ch1_value_alarm_over_range ch1_value_alarm_under_range
+    ch1_value_fixed_range ch1_value_manual ch1_value_out_of_range ch1_value_outside_calibration ch1_value_over_range
+    ch1_value_sensor_broken ch1_value_stable ch1_value_under_range error_analog_output_calibration
+    error_analog_output_power error_eeprom error_eeprom_checksum error_file_system error_flash error_io_power
+    error_microcontroller_temperature error_pressure_calibration error_serial_number hold_input_alarm input1 input2
+    key_down key_escape key_help key_menu key_right key_up key_user0 key_user1 key_user2 power_failure_alarm relay1
+    relay2 relay3 relay4 relay5 remote_control_enabled smart_input
+  binary_sensor/switch:
+    ao1_22ma_on_alarm ao1_22ma_on_hold ao2_22ma_on_alarm ao2_22ma_on_hold ao3_22ma_on_alarm ao3_22ma_on_hold
+    ao4_22ma_on_alarm ao4_22ma_on_hold ch1_enabled ch1_setpoint1_enabled ch1_setpoint1_enabled_coil
+    ch1_setpoint2_enabled ch1_setpoint2_enabled_coil ch1_temperature_alarm_high_enabled
+    ch1_temperature_alarm_high_enabled_coil ch1_temperature_alarm_low_enabled ch1_temperature_alarm_low_enabled_coil
+    ch1_value_alarm_high_enabled ch1_value_alarm_high_enabled_coil ch1_value_alarm_low_enabled
+    ch1_value_alarm_low_enabled_coil cleaning_enabled cleaning_enabled_coil cleaning_on_friday cleaning_on_monday
+    cleaning_on_saturday cleaning_on_sunday cleaning_on_thursday cleaning_on_tuesday cleaning_on_wednesday
+    cleaning_start1_enabled cleaning_start2_enabled cleaning_start3_enabled error_beep hold_input_enabled key_beep
+  none/none: option:keep_alive option:password option:save_timeout option:text_order
+  sensor/number:
+    address ao1_hold_value ao1_value_at_maximum ao1_value_at_minimum ao2_hold_value ao2_value_at_maximum
+    ao2_value_at_minimum ao3_hold_value ao3_value_at_maximum ao3_value_at_minimum ao4_hold_value ao4_value_at_maximum
+    ao4_value_at_minimum ch1_setpoint1_control_period ch1_setpoint1_deviation ch1_setpoint1_hysteresis
+    ch1_setpoint1_minimum_on_time ch1_setpoint1_overtime ch1_setpoint1_rate_time ch1_setpoint1_reset_time
+    ch1_setpoint1_value ch1_setpoint2_control_period ch1_setpoint2_deviation ch1_setpoint2_hysteresis
+    ch1_setpoint2_minimum_on_time ch1_setpoint2_overtime ch1_setpoint2_rate_time ch1_setpoint2_reset_time
+    ch1_setpoint2_value ch1_temperature_alarm_high_threshold ch1_temperature_alarm_low_threshold
+    ch1_temperature_alarm_mask_time ch1_temperature_alarm_off_delay ch1_value_alarm_high_threshold
+    ch1_value_alarm_low_threshold ch1_value_alarm_mask_time ch1_value_alarm_off_delay cleaning_interval
+    cleaning_post_wash_time cleaning_pre_wash_time cleaning_recovery_time cleaning_rinse_only_cycles
+    cleaning_start1_hour cleaning_start1_minute cleaning_start2_hour cleaning_start2_minute cleaning_start3_hour
+    cleaning_start3_minute cleaning_wash_cycles cleaning_wash_time clock_day clock_hour clock_minute clock_month
+    clock_second clock_weekday clock_year controller_id decimal_separator hold_delay remote_edit_timeout
+    remote_link_timeout setup_timeout startup_delay
+  sensor/select:
+    ao1_channel ao1_hold_mode ao1_mode ao1_parameter ao1_range ao2_channel ao2_hold_mode ao2_mode ao2_parameter
+    ao2_range ao3_channel ao3_hold_mode ao3_mode ao3_parameter ao3_range ao4_channel ao4_hold_mode ao4_mode
+    ao4_parameter ao4_range baud_rate ch1_setpoint1_control_mode ch1_setpoint1_direction ch1_setpoint1_parameter
+    ch1_setpoint2_control_mode ch1_setpoint2_direction ch1_setpoint2_parameter cleaning_trigger cleaning_type
+    date_format input1_active_level input1_function input2_active_level input2_function log_interval parity protocol
+    relay1_function relay2_function relay3_function relay4_function relay5_function stop_bits temperature_unit
+    time_format
+  sensor/sensor:
+    alarm_events buzzer ch1_aux1 ch1_aux1_base_unit ch1_aux1_display_resolution ch1_aux1_high_limit
+    ch1_aux1_limit_resolution ch1_aux1_low_limit ch1_aux1_name ch1_aux1_resolution ch1_aux1_unit ch1_aux2
+    ch1_aux2_base_unit ch1_aux2_display_resolution ch1_aux2_high_limit ch1_aux2_limit_resolution ch1_aux2_low_limit
+    ch1_aux2_name ch1_aux2_resolution ch1_aux2_unit ch1_constant10_name ch1_constant10_resolution ch1_constant10_type
+    ch1_constant10_value ch1_constant11_name ch1_constant11_resolution ch1_constant11_type ch1_constant11_value
+    ch1_constant1_name ch1_constant1_resolution ch1_constant1_type ch1_constant1_value ch1_constant2_name
+    ch1_constant2_resolution ch1_constant2_type ch1_constant2_value ch1_constant3_name ch1_constant3_resolution
+    ch1_constant3_type ch1_constant3_value ch1_constant4_name ch1_constant4_resolution ch1_constant4_type
+    ch1_constant4_value ch1_constant5_name ch1_constant5_resolution ch1_constant5_type ch1_constant5_value
+    ch1_constant6_name ch1_constant6_resolution ch1_constant6_type ch1_constant6_value ch1_constant7_name
+    ch1_constant7_resolution ch1_constant7_type ch1_constant7_value ch1_constant8_name ch1_constant8_resolution
+    ch1_constant8_type ch1_constant8_value ch1_constant9_name ch1_constant9_resolution ch1_constant9_type
+    ch1_constant9_value ch1_probe_code ch1_probe_firmware_version ch1_probe_measure_mode ch1_probe_measure_unit
+    ch1_probe_model ch1_probe_parameter_count ch1_probe_serial_number ch1_temperature ch1_temperature_base_unit
+    ch1_temperature_display_resolution ch1_temperature_high_limit ch1_temperature_limit_resolution
+    ch1_temperature_low_limit ch1_temperature_name ch1_temperature_resolution ch1_temperature_unit ch1_value
+    ch1_value_base_unit ch1_value_display_resolution ch1_value_high_limit ch1_value_limit_resolution ch1_value_low_limit
+    ch1_value_name ch1_value_resolution ch1_value_unit controller_status error_events firmware_version green_led
+    hold_led red_led serial_number warning_events
+hanna-hi520:
+  binary_sensor/binary_sensor:
+    alarm_relay ch1_aux1_fixed_range ch1_aux1_manual ch1_aux1_out_of_range ch1_aux1_outside_calibration
+    ch1_aux1_over_range ch1_aux1_sensor_broken ch1_aux1_stable ch1_aux1_under_range ch1_aux2_fixed_range ch1_aux2_manual
+    ch1_aux2_out_of_range ch1_aux2_outside_calibration ch1_aux2_over_range ch1_aux2_sensor_broken ch1_aux2_stable
+    ch1_aux2_under_range ch1_probe_error ch1_probe_missing ch1_probe_parameters_missing ch1_probe_reconnect_alarm
+    ch1_setpoint1_overtime_alarm ch1_setpoint2_overtime_alarm ch1_temperature_alarm_high ch1_temperature_alarm_low
+    ch1_temperature_alarm_over_range ch1_temperature_alarm_under_range ch1_temperature_fixed_range
+    ch1_temperature_manual ch1_temperature_out_of_range ch1_temperature_outside_calibration ch1_temperature_over_range
+    ch1_temperature_sensor_alarm ch1_temperature_sensor_broken ch1_temperature_stable ch1_temperature_under_range
+    ch1_value_alarm_high ch1_value_alarm_low ch1_value_alarm_over_range ch1_value_alarm_under_range
+    ch1_value_fixed_range ch1_value_manual ch1_value_out_of_range ch1_value_outside_calibration ch1_value_over_range
+    ch1_value_sensor_broken ch1_value_stable ch1_value_under_range ch2_aux1_fixed_range ch2_aux1_manual
+    ch2_aux1_out_of_range ch2_aux1_outside_calibration ch2_aux1_over_range ch2_aux1_sensor_broken ch2_aux1_stable
+    ch2_aux1_under_range ch2_aux2_fixed_range ch2_aux2_manual ch2_aux2_out_of_range ch2_aux2_outside_calibration
+    ch2_aux2_over_range ch2_aux2_sensor_broken ch2_aux2_stable ch2_aux2_under_range ch2_probe_error ch2_probe_missing
+    ch2_probe_parameters_missing ch2_probe_reconnect_alarm ch2_setpoint1_overtime_alarm ch2_setpoint2_overtime_alarm
+    ch2_temperature_alarm_high ch2_temperature_alarm_low ch2_temperature_alarm_over_range
+    ch2_temperature_alarm_under_range ch2_temperature_fixed_range ch2_temperature_manual ch2_temperature_out_of_range
+    ch2_temperature_outside_calibration ch2_temperature_over_range ch2_temperature_sensor_alarm
+    ch2_temperature_sensor_broken ch2_temperature_stable ch2_temperature_under_range ch2_value_alarm_high
+    ch2_value_alarm_low ch2_value_alarm_over_range ch2_value_alarm_under_range ch2_value_fixed_range ch2_value_manual
+    ch2_value_out_of_range ch2_value_outside_calibration ch2_value_over_range ch2_value_sensor_broken ch2_value_stable
+    ch2_value_under_range error_analog_output_calibration error_analog_output_power error_eeprom error_eeprom_checksum
+    error_file_system error_flash error_io_power error_microcontroller_temperature error_pressure_calibration
+    error_serial_number hold_input_alarm input1 input2 key_down key_escape key_help key_menu key_right key_up key_user0
+    key_user1 key_user2 math_alarm_high math_alarm_low math_value_fixed_range math_value_manual math_value_out_of_range
+    math_value_outside_calibration math_value_over_range math_value_sensor_broken math_value_stable
+    math_value_under_range power_failure_alarm relay1 relay2 relay3 relay4 relay5 remote_control_enabled smart_input
+  binary_sensor/switch:
+    ao1_22ma_on_alarm ao1_22ma_on_hold ao2_22ma_on_alarm ao2_22ma_on_hold ao3_22ma_on_alarm ao3_22ma_on_hold
+    ao4_22ma_on_alarm ao4_22ma_on_hold ch1_enabled ch1_setpoint1_enabled ch1_setpoint1_enabled_coil
+    ch1_setpoint2_enabled ch1_setpoint2_enabled_coil ch1_temperature_alarm_high_enabled
+    ch1_temperature_alarm_high_enabled_coil ch1_temperature_alarm_low_enabled ch1_temperature_alarm_low_enabled_coil
+    ch1_value_alarm_high_enabled ch1_value_alarm_high_enabled_coil ch1_value_alarm_low_enabled
+    ch1_value_alarm_low_enabled_coil ch2_enabled ch2_setpoint1_enabled ch2_setpoint1_enabled_coil ch2_setpoint2_enabled
+    ch2_setpoint2_enabled_coil ch2_temperature_alarm_high_enabled ch2_temperature_alarm_high_enabled_coil
+    ch2_temperature_alarm_low_enabled ch2_temperature_alarm_low_enabled_coil ch2_value_alarm_high_enabled
+    ch2_value_alarm_high_enabled_coil ch2_value_alarm_low_enabled ch2_value_alarm_low_enabled_coil cleaning_enabled
+    cleaning_enabled_coil cleaning_on_friday cleaning_on_monday cleaning_on_saturday cleaning_on_sunday
+    cleaning_on_thursday cleaning_on_tuesday cleaning_on_wednesday cleaning_start1_enabled cleaning_start2_enabled
+    cleaning_start3_enabled error_beep hold_input_enabled key_beep math_alarm0_high_enabled
+    math_alarm0_high_enabled_coil math_alarm0_low_enabled math_alarm0_low_enabled_coil math_alarm1_high_enabled
+    math_alarm1_high_enabled_coil math_alarm1_low_enabled math_alarm1_low_enabled_coil math_alarm2_high_enabled
+    math_alarm2_high_enabled_coil math_alarm2_low_enabled math_alarm2_low_enabled_coil math_alarm3_high_enabled
+    math_alarm3_high_enabled_coil math_alarm3_low_enabled math_alarm3_low_enabled_coil
+  none/none: option:keep_alive option:password option:save_timeout option:text_order
+  sensor/number:
+    address ao1_hold_value ao1_value_at_maximum ao1_value_at_minimum ao2_hold_value ao2_value_at_maximum
+    ao2_value_at_minimum ao3_hold_value ao3_value_at_maximum ao3_value_at_minimum ao4_hold_value ao4_value_at_maximum
+    ao4_value_at_minimum ch1_setpoint1_control_period ch1_setpoint1_deviation ch1_setpoint1_hysteresis
+    ch1_setpoint1_minimum_on_time ch1_setpoint1_overtime ch1_setpoint1_rate_time ch1_setpoint1_reset_time
+    ch1_setpoint1_value ch1_setpoint2_control_period ch1_setpoint2_deviation ch1_setpoint2_hysteresis
+    ch1_setpoint2_minimum_on_time ch1_setpoint2_overtime ch1_setpoint2_rate_time ch1_setpoint2_reset_time
+    ch1_setpoint2_value ch1_temperature_alarm_high_threshold ch1_temperature_alarm_low_threshold
+    ch1_temperature_alarm_mask_time ch1_temperature_alarm_off_delay ch1_value_alarm_high_threshold
+    ch1_value_alarm_low_threshold ch1_value_alarm_mask_time ch1_value_alarm_off_delay ch2_setpoint1_control_period
+    ch2_setpoint1_deviation ch2_setpoint1_hysteresis ch2_setpoint1_minimum_on_time ch2_setpoint1_overtime
+    ch2_setpoint1_rate_time ch2_setpoint1_reset_time ch2_setpoint1_value ch2_setpoint2_control_period
+    ch2_setpoint2_deviation ch2_setpoint2_hysteresis ch2_setpoint2_minimum_on_time ch2_setpoint2_overtime
+    ch2_setpoint2_rate_time ch2_setpoint2_reset_time ch2_setpoint2_value ch2_temperature_alarm_high_threshold
+    ch2_temperature_alarm_low_threshold ch2_temperature_alarm_mask_time ch2_temperature_alarm_off_delay
+    ch2_value_alarm_high_threshold ch2_value_alarm_low_threshold ch2_value_alarm_mask_time ch2_value_alarm_off_delay
+    cleaning_interval cleaning_post_wash_time cleaning_pre_wash_time cleaning_recovery_time cleaning_rinse_only_cycles
+    cleaning_start1_hour cleaning_start1_minute cleaning_start2_hour cleaning_start2_minute cleaning_start3_hour
+    cleaning_start3_minute cleaning_wash_cycles cleaning_wash_time clock_day clock_hour clock_minute clock_month
+    clock_second clock_weekday clock_year controller_id decimal_separator hold_delay math_alarm0_high_threshold
+    math_alarm0_low_threshold math_alarm0_mask_time math_alarm0_off_delay math_alarm1_high_threshold
+    math_alarm1_low_threshold math_alarm1_mask_time math_alarm1_off_delay math_alarm2_high_threshold
+    math_alarm2_low_threshold math_alarm2_mask_time math_alarm2_off_delay math_alarm3_high_threshold
+    math_alarm3_low_threshold math_alarm3_mask_time math_alarm3_off_delay remote_edit_timeout remote_link_timeout
+    setup_timeout startup_delay
+  sensor/select:
+    ao1_channel ao1_hold_mode ao1_mode ao1_parameter ao1_range ao2_channel ao2_hold_mode ao2_mode ao2_parameter
+    ao2_range ao3_channel ao3_hold_mode ao3_mode ao3_parameter ao3_range ao4_channel ao4_hold_mode ao4_mode
+    ao4_parameter ao4_range baud_rate ch1_setpoint1_control_mode ch1_setpoint1_direction ch1_setpoint1_parameter
+    ch1_setpoint2_control_mode ch1_setpoint2_direction ch1_setpoint2_parameter ch2_setpoint1_control_mode
+    ch2_setpoint1_direction ch2_setpoint1_parameter ch2_setpoint2_control_mode ch2_setpoint2_direction
+    ch2_setpoint2_parameter cleaning_trigger cleaning_type date_format input1_active_level input1_function
+    input2_active_level input2_function log_interval math_function parity protocol relay1_function relay2_function
+    relay3_function relay4_function relay5_function stop_bits temperature_unit time_format
+  sensor/sensor:
+    alarm_events buzzer ch1_aux1 ch1_aux1_base_unit ch1_aux1_display_resolution ch1_aux1_high_limit
+    ch1_aux1_limit_resolution ch1_aux1_low_limit ch1_aux1_name ch1_aux1_resolution ch1_aux1_unit ch1_aux2
+    ch1_aux2_base_unit ch1_aux2_display_resolution ch1_aux2_high_limit ch1_aux2_limit_resolution ch1_aux2_low_limit
+    ch1_aux2_name ch1_aux2_resolution ch1_aux2_unit ch1_constant10_name ch1_constant10_resolution ch1_constant10_type
+    ch1_constant10_value ch1_constant11_name ch1_constant11_resolution ch1_constant11_type ch1_constant11_value
+    ch1_constant1_name ch1_constant1_resolution ch1_constant1_type ch1_constant1_value ch1_constant2_name
+    ch1_constant2_resolution ch1_constant2_type ch1_constant2_value ch1_constant3_name ch1_constant3_resolution
+    ch1_constant3_type ch1_constant3_value ch1_constant4_name ch1_constant4_resolution ch1_constant4_type
+    ch1_constant4_value ch1_constant5_name ch1_constant5_resolution ch1_constant5_type ch1_constant5_value
+    ch1_constant6_name ch1_constant6_resolution ch1_constant6_type ch1_constant6_value ch1_constant7_name
+    ch1_constant7_resolution ch1_constant7_type ch1_constant7_value ch1_constant8_name ch1_constant8_resolution
+    ch1_constant8_type ch1_constant8_value ch1_constant9_name ch1_constant9_resolution ch1_constant9_type
+    ch1_constant9_value ch1_probe_code ch1_probe_firmware_version ch1_probe_measure_mode ch1_probe_measure_unit
+    ch1_probe_model ch1_probe_parameter_count ch1_probe_serial_number ch1_temperature ch1_temperature_base_unit
+    ch1_temperature_display_resolution ch1_temperature_high_limit ch1_temperature_limit_resolution
+    ch1_temperature_low_limit ch1_temperature_name ch1_temperature_resolution ch1_temperature_unit ch1_value
+    ch1_value_base_unit ch1_value_display_resolution ch1_value_high_limit ch1_value_limit_resolution ch1_value_low_limit
+    ch1_value_name ch1_value_resolution ch1_value_unit ch2_aux1 ch2_aux1_base_unit ch2_aux1_display_resolution
+    ch2_aux1_high_limit ch2_aux1_limit_resolution ch2_aux1_low_limit ch2_aux1_name ch2_aux1_resolution ch2_aux1_unit
+    ch2_aux2 ch2_aux2_base_unit ch2_aux2_display_resolution ch2_aux2_high_limit ch2_aux2_limit_resolution
+    ch2_aux2_low_limit ch2_aux2_name ch2_aux2_resolution ch2_aux2_unit ch2_constant10_name ch2_constant10_resolution
+    ch2_constant10_type ch2_constant10_value ch2_constant11_name ch2_constant11_resolution ch2_constant11_type
+    ch2_constant11_value ch2_constant1_name ch2_constant1_resolution ch2_constant1_type ch2_constant1_value
+    ch2_constant2_name ch2_constant2_resolution ch2_constant2_type ch2_constant2_value ch2_constant3_name
+    ch2_constant3_resolution ch2_constant3_type ch2_constant3_value ch2_constant4_name ch2_constant4_resolution
+    ch2_constant4_type ch2_constant4_value ch2_constant5_name ch2_constant5_resolution ch2_constant5_type
+    ch2_constant5_value ch2_constant6_name ch2_constant6_resolution ch2_constant6_type ch2_constant6_value
+    ch2_constant7_name ch2_constant7_resolution ch2_constant7_type ch2_constant7_value ch2_constant8_name
+    ch2_constant8_resolution ch2_constant8_type ch2_constant8_value ch2_constant9_name ch2_constant9_resolution
+    ch2_constant9_type ch2_constant9_value ch2_probe_code ch2_probe_firmware_version ch2_probe_measure_mode
+    ch2_probe_measure_unit ch2_probe_model ch2_probe_parameter_count ch2_probe_serial_number ch2_temperature
+    ch2_temperature_base_unit ch2_temperature_display_resolution ch2_temperature_high_limit
+    ch2_temperature_limit_resolution ch2_temperature_low_limit ch2_temperature_name ch2_temperature_resolution
+    ch2_temperature_unit ch2_value ch2_value_base_unit ch2_value_display_resolution ch2_value_high_limit
+    ch2_value_limit_resolution ch2_value_low_limit ch2_value_name ch2_value_resolution ch2_value_unit controller_status
+    error_events firmware_version green_led hold_led math_value math_value_display_resolution math_value_resolution
+    math_value_unit red_led serial_number warning_events
+hth8-htindustry:
+  binary_sensor/binary_sensor: alarm extended_memory output2 output4 output5 output6 output7 system_failure
+  binary_sensor/switch: alarm_latching alarm_silenced_at_start
+  none/button: clear_log reset_alarm stop_program
+  none/none:
+    configuration_password data_log.day data_log.hour data_log.minute data_log.month data_log.position data_log.value
+    data_log.year operation_password option:power_decimals option:process_unit option:temperature_unit
+    program_step.duration program_step.event1 program_step.event2 program_step.event3 program_step.event4
+    program_step.guarantee program_step.jump_program program_step.jump_step program_step.program program_step.rate
+    program_step.setpoint program_step.step program_step.type service_password
+  none/number: start_program
+  sensor/number:
+    alarm_deviation_high alarm_deviation_low alarm_high alarm_hysteresis alarm_low clock_day clock_hour clock_minute
+    clock_month clock_year decimal_point derivative_tuning guarantee_band input_calibration input_filter
+    input_range_high input_range_low log_period output1_cycle_time output1_derivative_a output1_derivative_b
+    output1_hysteresis output1_integral_a output1_integral_b output1_proportional_band_a output1_proportional_band_b
+    output2_cycle_time output2_derivative output2_hysteresis output2_integral output2_power_limit
+    output2_proportional_band output2_setpoint_offset output4_deviation_high output4_deviation_low
+    output4_end_signal_time output4_high output4_hysteresis output4_low output5_deviation_high output5_deviation_low
+    output5_end_signal_time output5_high output5_hysteresis output5_low output6_deviation_high output6_deviation_low
+    output6_end_signal_time output6_high output6_hysteresis output6_low output7_deviation_high output7_deviation_low
+    output7_end_signal_time output7_high output7_hysteresis output7_low pid_switchover power_cut_time power_limit_above
+    power_limit_below power_limit_threshold rated_power setpoint setpoint_high_limit setpoint_low_limit timer_day
+    timer_hour timer_minute timer_month timer_program
+  sensor/select:
+    alarm_function alarm_sides idle_mode log_condition output1_function output1_signal output2_function output2_signal
+    output4_function output4_on_interruption output4_sides output5_function output5_on_interruption output5_sides
+    output6_function output6_on_interruption output6_sides output7_function output7_on_interruption output7_sides
+    pid_algorithm power_cut_action ramp_type sensor_type start_options stop_options user_menu_1 user_menu_10
+    user_menu_11 user_menu_12 user_menu_2 user_menu_3 user_menu_4 user_menu_5 user_menu_6 user_menu_7 user_menu_8
+    user_menu_9
+  sensor/sensor:
+    ambient_temperature auxiliary_relays current_program current_setpoint current_step final_setpoint input_type
+    interface1_type interface2_type master_setpoint master_value measured_value output1_power output1_type output2_power
+    output2_type output3_type output_run_time program_energy software_version status step_hours_left step_minutes_left
+    subordinate10_value subordinate1_value subordinate2_value subordinate3_value subordinate4_value subordinate5_value
+    subordinate6_value subordinate7_value subordinate8_value subordinate9_value total_energy
+icon-c400:
+  none/none: option:measures option:temperature_unit option:unit
+  sensor/sensor: main_value main_voltage temperature temperature_voltage
+xylem-hydrovar-hvl:
+  binary_sensor/binary_sensor:
+    backward_compatibility control_card_present error error_inverter_overheat error_lack_of_water
+    error_minimum_threshold error_motor_overheat error_overcurrent error_overload error_overvoltage error_phase_loss
+    error_sensor_1 error_sensor_2 error_setpoint_1 error_setpoint_2 external_enable inverter_started master
+    motor_running preset preset_motor ready solo_run start_button_enable warning
+  binary_sensor/switch:
+    auto_start current_limit_enabled display_rotation enable_device enable_motor_relay_1 enable_motor_relay_2
+    enable_motor_relay_3 enable_motor_relay_4 enable_motor_relay_5 error_reset lock_function run startup_complete
+  none/none: option:decimals option:word_order security_key
+  sensor/number:
+    actual_value_decrease actual_value_increase actuator_frequency_1 actuator_frequency_2 address bacnet_device_id boost
+    control_mode current_limit delay_time disable_delay disable_frequency display_brightness display_contrast
+    drop_frequency enable_delay enable_frequency fmin_acceleration_ramp fmin_deceleration_ramp fmin_time hysteresis
+    knee_frequency lift_amount lift_frequency max_frequency max_units min_frequency minimum_threshold motor_poles
+    offset_level_1 offset_level_2 offset_range offset_x1 offset_x2 offset_y1 offset_y2 overvalue overvalue_delay
+    pump_address ramp_1 ramp_2 ramp_3 ramp_4 range_factor required_value_1 required_value_2 sensor_1_range_calibration
+    sensor_1_zero_calibration sensor_2_range_calibration sensor_2_zero_calibration sensor_range skip_frequency_centre
+    skip_frequency_range start_value switch_delay switch_interval synchronous_limit synchronous_window test_run
+    test_run_boost test_run_frequency test_run_time window
+  sensor/select:
+    analog_output_1 analog_output_2 baud_rate data_format dimension_unit fmin_configuration language
+    min_switching_frequency mode offset_input protocol regulation_mode relay_1_function relay_2_function
+    required_value_1_source required_value_2_source required_value_selection sensor_curve sensor_selection sensor_type
+    switching_control switching_frequency
+  sensor/sensor:
+    actual_value effective_required_value energy inverter_current inverter_temperature inverter_version inverter_voltage
+    motor_hours motor_nominal_current motor_nominal_frequency motor_nominal_power motor_nominal_speed
+    motor_nominal_voltage motor_protection motor_thermal operating_time output_frequency production_date sequence_number
+    software_version ssid_number status_units
+  sensor/text: date time
