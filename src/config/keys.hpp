@@ -29,7 +29,7 @@ constexpr auto telemetry = words("enabled", "min_interval", "enums", "buffer", "
 constexpr auto http = words("listen");
 constexpr auto line =
     words("port", "host", "protocol", "baud", "parity", "stop_bits", "data_bits", "echo", "direction");
-constexpr auto device = words("line", "address", "map", "name", "interval", "slow_interval", "resume_after",
+constexpr auto device = words("line", "address", "map", "name", "interval", "slow_interval", "max_age", "resume_after",
                               "command_expiry", "options", "writable", "points", "modbus");
 
 constexpr auto map = words("name", "manufacturer", "description", "extends", "options", "constants", "modbus", "enums",
@@ -41,10 +41,10 @@ constexpr auto block = words("for", "stride", "defaults", "points", "rules", "bl
 constexpr auto point =
     words("table", "address", "register", "type", "order", "bit", "mask", "bits", "byte", "length", "charset",
           "terminated", "layout", "overlaps", "scale", "offset", "unit", "unit_from", "enum", "invalid", "unknown_when",
-          "read_twice", "cases", "poll", "interval", "deadband", "read_alone", "internal", "secret", "access", "press",
-          "min", "max", "raw_range", "allowed", "refuse_when", "dangerous", "write_if_changed", "resets_others",
-          "write_interval", "safe", "cancels", "session", "verify", "name", "description", "device_class",
-          "state_class", "category", "enabled", "precision", "icon", "if_option");
+          "read_twice", "cases", "poll", "interval", "max_age", "deadband", "read_alone", "internal", "secret",
+          "access", "press", "min", "max", "raw_range", "allowed", "refuse_when", "dangerous", "write_if_changed",
+          "resets_others", "write_interval", "safe", "cancels", "session", "verify", "name", "description",
+          "device_class", "state_class", "category", "enabled", "precision", "icon", "if_option");
 constexpr auto point_case =
     words("when", "scale", "offset", "unit", "unit_from", "enum", "device_class", "min", "max", "if_option");
 constexpr auto access = words("open", "confirm", "keep_alive", "close", "refused", "retry", "if_option");

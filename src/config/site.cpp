@@ -62,6 +62,25 @@ std::vector<fs::path> read_map_dirs(const Setting& listed, const fs::path& site_
     return folders;
 }
 
+/// A value that expires before it is read again would be None for a part of every interval.
+void check_max_ages(const Section& written, const model::DeviceSpec& device) {
+    if (device.max_age && *device.max_age <= device.interval) {
+        written["max_age"].reject_value("must be longer than the device's interval, which is " +
+                                        model::to_text(device.interval));
+    }
+    if (!device.map) return;
+    for (const model::Point& point : device.map->points) {
+        if (!point.polling.max_age || *point.polling.max_age > device.interval_of(point)) continue;
+        const Node* in_site = written["points"].node()[point.name].find("max_age");
+        written.whole().report().add(
+            in_site != nullptr ? *in_site : written.whole().node(),
+            fmt::format("max_age: {} has {}, but {} reads it every {}; make max_age longer or the interval shorter",
+                        point.name, model::to_text(*point.polling.max_age), model::printable(device.name),
+                        model::to_text(device.interval_of(point))),
+            point.name);
+    }
+}
+
 class SiteReader {
 public:
     SiteReader(fs::path folder, const Environment& environment)
@@ -140,12 +159,15 @@ private:
         device.title = written["name"].text().value_or(title_from(device.name));
         device.interval = written["interval"].duration().value_or(device.interval);
         device.slow_interval = written["slow_interval"].duration().value_or(device.slow_interval);
+        device.max_age = written["max_age"].duration(milliseconds{1});
         device.resume_after = written["resume_after"].duration(milliseconds{1}).value_or(device.resume_after);
         device.command_expiry = written["command_expiry"].duration(milliseconds{1}).value_or(device.command_expiry);
+        const bool has_valid_times = report_.count() == before;
 
         const BuiltMap built = map_of(written, has_known_keys, sources);
         device.map = built.map;
         if (device.map) allow_writes(written["writable"], device, warnings_);
+        if (has_valid_times) check_max_ages(written, device);
 
         LineSpec* line = find_line(written.required("line"));
         const auto address = read_address(written.required("address"), line);

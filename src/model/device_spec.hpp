@@ -32,6 +32,12 @@ struct DeviceSpec {
     /// What `writable` allows, by the index of the point or the record.
     std::vector<bool> writable_points{};
     std::vector<bool> writable_records{};
+
+    /// The interval at which a point is read, if it `is_polled`.
+    [[nodiscard]] Duration interval_of(const Point& point) const {
+        const bool is_measurement = point.polling.poll_class == PollClass::measurement;
+        return point.polling.interval.value_or(is_measurement ? interval : slow_interval);
+    }
 };
 
 /// Devices that take one setter together.

@@ -123,6 +123,11 @@ struct Point {
 
     /// Whether it has a state topic and a telemetry key.
     [[nodiscard]] bool has_state() const { return is_public() && access != Access::write && !secret; }
+
+    /// Whether it is read again and again.
+    [[nodiscard]] bool is_polled() const {
+        return role == Role::ordinary && has_state() && (polling.poll_class != PollClass::once || polling.interval);
+    }
 };
 
 }  // namespace rtu2mqtt::model

@@ -45,6 +45,14 @@ std::vector<model::Sentinel> read_sentinels(const PointKeys& keys, const model::
     return sentinels;
 }
 
+std::optional<model::Duration> read_max_age(const PointKeys& keys, const model::Point& point) {
+    const Setting given = keys.only_if(point.is_polled(), "max_age", "a point that is polled at an interval");
+    const auto max_age = given.duration(std::chrono::milliseconds{1});
+    if (!max_age || !point.polling.interval || *max_age > *point.polling.interval) return max_age;
+    return given.reject_value(fmt::format("must be longer than the interval of {}, which is {}", point.name,
+                                          model::to_text(*point.polling.interval)));
+}
+
 model::Polling read_polling(const PointKeys& keys, const model::Point& point) {
     model::Polling polling;
     polling.poll_class = keys["poll"].choice<model::PollClass>(choices::poll).value_or(polling.poll_class);
@@ -191,6 +199,7 @@ void read_details(const PointKeys& keys, Scope& scope, model::Point& point) {
     point.sentinels = read_sentinels(keys, point.field);
     point.unknown_when = scope.conditions(keys["unknown_when"]);
     point.polling = read_polling(keys, point);
+    point.polling.max_age = read_max_age(keys, point);
     point.display = read_display(keys, point);
 }
 

@@ -175,6 +175,40 @@ TEST_F(SiteFile, TheSiteWinsOverTheMapAndItsCasesAndMayTightenGuards) {
     EXPECT_EQ(speed.writing.refuse_when.size(), 2U);
 }
 
+TEST_F(SiteFile, ADeviceAndAPointTakeAMaxAge) {
+    const Site site = must(with_device("max_age: 1001ms, points: {level: {interval: 100ms, max_age: 0.5s}}"));
+    const model::DeviceSpec& device = site.lines.at(0).devices.at(0);
+    EXPECT_EQ(device.max_age, 1001ms);
+    EXPECT_EQ(point_of(device.map, "level").polling.max_age, 500ms);
+    EXPECT_EQ(point_of(device.map, "speed").polling.max_age, std::nullopt);
+}
+
+TEST_F(SiteFile, AMaxAgeMustBeLongerThanTheIntervalOfAPolledPoint) {
+    for (const Mistake& mistake : std::vector<Mistake>{
+             {"max_age: 1s", "'1s' must be longer than the device's interval, which is 1s", 3},
+             {"interval: 0ms, max_age: 0ms", "use at least 1ms", 3},
+             {"interval: 0.1, max_age: 1s", "has no unit", 3},
+             {"points: {level: {max_age: 1s}}", "level has 1s, but d reads it every 1s", 3},
+             {"points: {level: {poll: slow, max_age: 30s}}", "level has 30s, but d reads it every 1min", 3},
+             {"points: {level: {interval: 5s, max_age: 2s}}", "longer than the interval of level, which is 5s", 3},
+             {"points: {level: {poll: once, max_age: 1h}}", "only for a point that is polled", 3},
+             {"points: {reset: {max_age: 1h}}", "only for a point that is polled", 3},
+             {"points: {hidden: {max_age: 1h}}", "only for a point that is polled", 3},
+         }) {
+        expect_one_problem(with_device(mistake.text), mistake);
+    }
+}
+
+TEST_F(SiteFile, AMapsDefaultMaxAgeHoldsForItsPolledPointsAndAgainstTheSitesInterval) {
+    folder.write("maps/pump.yaml", R"(name: Pump
+defaults: {max_age: 3s}
+points: {level: {register: 30001}, serial: {register: 30002, poll: once}})");
+    const SharedMap map = must(with_device("interval: 2s")).lines.at(0).devices.at(0).map;
+    EXPECT_EQ(point_of(map, "level").polling.max_age, 3s);
+    EXPECT_EQ(point_of(map, "serial").polling.max_age, std::nullopt);
+    expect_one_problem(with_device("interval: 5s"), {"", "level has 3s, but d reads it every 5s", 3});
+}
+
 TEST_F(SiteFile, AnEmptyListOfInterlocksDropsNone) {
     const Site site = must(with_device("points: {speed: {refuse_when: {}}}"));
     EXPECT_EQ(point_of(site.lines.at(0).devices.at(0).map, "speed").writing.refuse_when.size(), 1U);
