@@ -1,3 +1,3 @@
 #include "cli/command_line.hpp"
 
-int main(int argc, char** argv) { return static_cast<int>(rtu2mqtt::cli::run_command_line(argc, argv)); }
+int main(int argc, char** argv) { return rtu2mqtt::cli::run_command_line(argc, argv); }

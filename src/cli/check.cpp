@@ -1,13 +1,11 @@
-#include "cli/check.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <iostream>
 
-#include "cli/load.hpp"
+#include "cli/commands.hpp"
+#include "cli/output/table.hpp"
 #include "cli/site_json.hpp"
-#include "cli/table.hpp"
 #include "config/keys.hpp"
 #include "device/forecast.hpp"
 #include "model/text.hpp"
@@ -92,9 +90,9 @@ std::vector<std::string> overloads(const config::LineSpec& line, const device::L
 
 }  // namespace
 
-ExitStatus check_site(const CheckOptions& options) {
-    const auto site = load_site_or_report(options.config);
-    if (!site) return ExitStatus::bad_configuration;
+Checked<> check_site(const CheckOptions& options) {
+    const auto site = config::load_site(options.config);
+    if (!site) return bad_configuration(site.error());
 
     config::Problems warnings = site->warnings;
     for (const config::LineSpec& line : site->lines) {
@@ -106,7 +104,7 @@ ExitStatus check_site(const CheckOptions& options) {
     }
     std::cout << (options.json ? site_to_json(*site) : options.config + " is valid.") << '\n' << std::flush;
     print_warnings(warnings);
-    return ExitStatus::done;
+    return {};
 }
 
 }  // namespace rtu2mqtt::cli

@@ -3,21 +3,13 @@
 
 #include <CLI/CLI.hpp>
 
-#include "cli/check.hpp"
-#include "cli/import.hpp"
-#include "cli/load.hpp"
-#include "cli/maps.hpp"
-#include "cli/read.hpp"
-#include "cli/run.hpp"
-#include "cli/scan.hpp"
-#include "cli/simulate.hpp"
-#include "cli/write.hpp"
+#include "cli/commands.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {
 
-void add_run(CLI::App& app, ExitStatus& status) {
-    auto options = std::make_shared<RunOptions>(RunOptions{.config = default_site_file});
+void add_run(CLI::App& app, Checked<>& outcome) {
+    auto options = std::make_shared<RunOptions>();
     CLI::App* command = app.add_subcommand("run", "Run the bridge");
     command->add_option("-c,--config", options->config, "The site file")->type_name("FILE")->capture_default_str();
     command->add_option("--log-level", options->log_level, "The least that is logged")
@@ -30,11 +22,11 @@ The exit status is 78 when the site file has mistakes.
 Examples:
   rtu2mqtt run --config config.yaml
   rtu2mqtt run --config config.yaml --trace)");
-    command->callback([options, &status] { status = run(*options); });
+    command->callback([options, &outcome] { outcome = run(*options); });
 }
 
-void add_check(CLI::App& app, ExitStatus& status) {
-    auto options = std::make_shared<CheckOptions>(CheckOptions{.config = default_site_file});
+void add_check(CLI::App& app, Checked<>& outcome) {
+    auto options = std::make_shared<CheckOptions>();
     CLI::App* command = app.add_subcommand("check", "Check a site file and its maps, and show each line's load");
     command->add_option("-c,--config", options->config, "The site file")->type_name("FILE")->capture_default_str();
     command->add_flag("--json", options->json, "Print the resolved site, with secrets masked");
@@ -43,10 +35,10 @@ void add_check(CLI::App& app, ExitStatus& status) {
 Examples:
   rtu2mqtt check --config config.yaml
   rtu2mqtt check --config config.yaml --json)");
-    command->callback([options, &status] { status = check_site(*options); });
+    command->callback([options, &outcome] { outcome = check_site(*options); });
 }
 
-void add_maps(CLI::App& app, ExitStatus& status) {
+void add_maps(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<MapsOptions>();
     CLI::App* command = app.add_subcommand("maps", "List the device maps, or one map's options and points");
     command->add_option("name", options->name, "A map's name, or the path of a map file");
@@ -56,7 +48,7 @@ void add_maps(CLI::App& app, ExitStatus& status) {
   rtu2mqtt maps
   rtu2mqtt maps my-meter --config config.yaml
   rtu2mqtt maps ./my-meter.yaml --json)");
-    command->callback([options, &status] { status = show_maps(*options); });
+    command->callback([options, &outcome] { outcome = show_maps(*options); });
 }
 
 /// Gives `--port`. The baud rate and the parity are left to the caller, since a scan takes lists of them.
@@ -94,7 +86,7 @@ void add_target_options(CLI::App& command, TargetOptions& target) {
         ->type_name("DURATION");
 }
 
-void add_scan(CLI::App& app, ExitStatus& status) {
+void add_scan(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ScanOptions>();
     CLI::App* command = app.add_subcommand("scan", "Find the devices on a line, and suggest a site file");
     add_port_options(*command, options->line)->required();
@@ -118,10 +110,10 @@ Examples:
   rtu2mqtt scan --port /dev/ttyUSB0
   rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1-10 --baud all --parity none,even
   rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1 --baud 19200 --timeout 10s)");
-    command->callback([options, &status] { status = scan_line(*options); });
+    command->callback([options, &outcome] { outcome = scan_line(*options); });
 }
 
-void add_read(CLI::App& app, ExitStatus& status) {
+void add_read(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ReadOptions>();
     CLI::App* command = app.add_subcommand("read", "Show a device's points, raw registers or records");
     command->add_option("what", options->target.words,
@@ -151,10 +143,10 @@ Examples:
   rtu2mqtt read --config config.yaml boiler --record data_log position=0..99 --csv > log.csv
   rtu2mqtt read --port /dev/ttyUSB0 --parity even --address 1 --map ./my-meter.yaml --trace
   rtu2mqtt read --port /dev/ttyUSB0 --address 1 --raw input:0..7)");
-    command->callback([options, &status] { status = read_device(*options); });
+    command->callback([options, &outcome] { outcome = read_device(*options); });
 }
 
-void add_write(CLI::App& app, ExitStatus& status) {
+void add_write(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<WriteOptions>();
     CLI::App* command = app.add_subcommand("write", "Write points through the daemon's guards, or assign an address");
     command->add_option("what", options->target.words,
@@ -180,10 +172,10 @@ Examples:
   rtu2mqtt write --config config.yaml boiler --record program_step program=1 step=2 duration=30
   rtu2mqtt write --port /dev/ttyUSB0 --address 1 --map ./my-meter.yaml setpoint=21.5
   rtu2mqtt write --port /dev/ttyUSB0 --map ./my-meter.yaml --assign-address 7)");
-    command->callback([options, &status] { status = write_device(*options); });
+    command->callback([options, &outcome] { outcome = write_device(*options); });
 }
 
-void add_simulate(CLI::App& app, ExitStatus& status) {
+void add_simulate(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<SimulateOptions>();
     CLI::App* command = app.add_subcommand("simulate", "Serve simulated instruments on ptys and loopback ports");
     auto* site =
@@ -228,10 +220,10 @@ Examples:
   rtu2mqtt simulate --config config.yaml
   rtu2mqtt simulate --map ./my-meter.yaml --address 7 --link /tmp/meter
   rtu2mqtt simulate --config config.yaml --values address --faults all --log requests.log)");
-    command->callback([options, &status] { status = simulate(*options); });
+    command->callback([options, &outcome] { outcome = simulate(*options); });
 }
 
-void add_import(CLI::App& app, ExitStatus& status) {
+void add_import(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ImportOptions>();
     config::ImportChoices& choices = options->choices;
     CLI::App* command = app.add_subcommand("import", "Make a map of a register table or Home Assistant's modbus: YAML");
@@ -259,32 +251,36 @@ Examples:
   rtu2mqtt import registers.csv --name "Acme meter" --output maps/acme-meter.yaml
   rtu2mqtt import registers.tsv --base 1 --table holding --order cdab
   rtu2mqtt import configuration.yaml --hub boiler_room --address 3)");
-    command->callback([options, &status] { status = import_file(*options); });
+    command->callback([options, &outcome] { outcome = import_file(*options); });
 }
 
 }  // namespace
 
-ExitStatus run_command_line(int argc, char** argv) {
+int run_command_line(int argc, char** argv) {
     CLI::App app{"Bridges Modbus instruments to MQTT.", "rtu2mqtt"};
     app.set_version_flag("--version", "rtu2mqtt " RTU2MQTT_VERSION);
     app.require_subcommand(1);
 
-    ExitStatus status = ExitStatus::done;
-    add_run(app, status);
-    add_check(app, status);
-    add_maps(app, status);
-    add_import(app, status);
-    add_scan(app, status);
-    add_read(app, status);
-    add_write(app, status);
-    add_simulate(app, status);
+    Checked<> outcome;
+    add_run(app, outcome);
+    add_check(app, outcome);
+    add_maps(app, outcome);
+    add_import(app, outcome);
+    add_scan(app, outcome);
+    add_read(app, outcome);
+    add_write(app, outcome);
+    add_simulate(app, outcome);
 
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-        return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::wrong_usage;
+        if (app.exit(error) == 0) return 0;
+        outcome = wrong_usage("");
     }
-    return status;
+    if (!std::cout.flush() && outcome) outcome = failed("the output could not be written");
+    if (outcome) return 0;
+    if (!outcome.error().message.empty()) std::cerr << outcome.error().message << '\n';
+    return static_cast<int>(outcome.error().status);
 }
 
 }  // namespace rtu2mqtt::cli

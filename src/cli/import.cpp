@@ -1,16 +1,14 @@
-#include "cli/import.hpp"
-
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cerrno>
 #include <cstdio>
 #include <iostream>
 #include <system_error>
 
-#include "cli/load.hpp"
+#include "cli/commands.hpp"
 #include "config/text_file.hpp"
+#include "model/json.hpp"
 #include "model/result.hpp"
-#include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {
@@ -29,42 +27,35 @@ model::Result<> write_new_file(const std::string& file, const std::string& text)
     return model::failure(std::generic_category().message(cause));
 }
 
-std::string import_to_json(const config::ImportedMap& map) {
-    std::vector<std::string> notes;
-    notes.reserve(map.notes.size());
-    for (const config::Problem& note : map.notes) {
-        notes.push_back(fmt::format(R"({{"line": {}, "message": {}}})", note.line, model::json_string(note.message)));
-    }
-    return fmt::format(R"({{"points": {}, "map": {}, "notes": [{}]}})", map.points, model::json_string(map.text),
-                       fmt::join(notes, ", "));
+model::Json import_to_json(const config::ImportedMap& map) {
+    using model::Json;
+    const auto note_to_json = [](const config::Problem& note) {
+        return Json::object({{"line", note.line}, {"message", note.message}});
+    };
+    return Json::object({{"points", map.points}, {"map", map.text}, {"notes", Json::array(map.notes, note_to_json)}});
 }
 
 }  // namespace
 
-ExitStatus import_file(const ImportOptions& options) {
+Checked<> import_file(const ImportOptions& options) {
     const auto text = config::read_text_file(options.file);
-    if (!text) {
-        print_problems(text.error());
-        return ExitStatus::failed;
-    }
+    if (!text) return failed(config::to_text(text.error()));
     const auto map = config::import_map(*text, options.file, options.choices);
     if (!map) {
-        print_problems(map.error().problems);
-        return map.error().needs_flags ? ExitStatus::wrong_usage : ExitStatus::failed;
+        return failure(map.error().needs_flags ? ExitStatus::wrong_usage : ExitStatus::failed,
+                       config::to_text(map.error().problems));
     }
-    if (const auto written = options.output.empty() ? model::Result<>{} : write_new_file(options.output, map->text);
-        !written) {
-        std::cerr << fmt::format("{}: cannot be written: {}\n", options.output, written.error());
-        return ExitStatus::failed;
-    }
+    const auto written = options.output.empty() ? model::Result<>{} : write_new_file(options.output, map->text);
+    if (!written) return failed(fmt::format("{}: cannot be written: {}", options.output, written.error()));
+
     if (options.json) {
-        std::cout << import_to_json(*map) << '\n';
+        std::cout << import_to_json(*map).text() << '\n';
     } else {
         if (options.output.empty()) std::cout << map->text << std::flush;
-        print_problems(map->notes);
-        std::cerr << fmt::format("Points: {}. Notes: {}.\n", map->points, map->notes.size());
+        std::cerr << config::to_text(map->notes)
+                  << fmt::format("Points: {}. Notes: {}.\n", map->points, map->notes.size());
     }
-    return std::cout.flush() ? ExitStatus::done : ExitStatus::failed;
+    return {};
 }
 
 }  // namespace rtu2mqtt::cli

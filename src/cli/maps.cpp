@@ -1,13 +1,11 @@
-#include "cli/maps.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <iostream>
 
-#include "cli/load.hpp"
+#include "cli/commands.hpp"
+#include "cli/output/table.hpp"
 #include "cli/site_json.hpp"
-#include "cli/table.hpp"
 #include "config/keys.hpp"
 #include "model/text.hpp"
 
@@ -101,15 +99,14 @@ void print_list(const std::vector<config::MapSummary>& summaries) {
     table.print(std::cout);
 }
 
-ExitStatus list_maps(const config::MapLibrary& library, bool json) {
-    ExitStatus status = ExitStatus::done;
+Checked<> list_maps(const config::MapLibrary& library, bool json) {
+    config::Problems problems;
     std::vector<config::MapSummary> summaries;
     for (const std::string& name : library.names()) {
         if (auto summary = library.describe(name)) {
             summaries.push_back(std::move(*summary));
         } else {
-            print_problems(summary.error());
-            status = ExitStatus::bad_configuration;
+            std::ranges::copy(summary.error(), std::back_inserter(problems));
         }
     }
     if (json) {
@@ -117,38 +114,30 @@ ExitStatus list_maps(const config::MapLibrary& library, bool json) {
     } else {
         print_list(summaries);
     }
-    return status;
+    return problems.empty() ? Checked<>{} : bad_configuration(problems);
 }
 
 }  // namespace
 
-ExitStatus show_maps(const MapsOptions& options) {
+Checked<> show_maps(const MapsOptions& options) {
     const auto folders = options.config.empty()
                              ? config::Loaded<std::vector<std::filesystem::path>>{config::installed_map_dirs()}
                              : config::load_map_dirs(options.config);
-    if (!folders) {
-        print_problems(folders.error());
-        return ExitStatus::bad_configuration;
-    }
+    if (!folders) return bad_configuration(folders.error());
     const config::MapLibrary library{*folders};
     if (library.names().empty() && options.name.empty()) {
-        std::cerr << "rtu2mqtt: no maps in " << folders->back().string()
-                  << "; install them, or set RTU2MQTT_MAP_PATH\n";
-        return ExitStatus::failed;
+        return failed("rtu2mqtt: no maps in " + folders->back().string() + "; install them, or set RTU2MQTT_MAP_PATH");
     }
     if (options.name.empty()) return list_maps(library, options.json);
 
     const auto summary = library.describe(options.name);
-    if (!summary) {
-        print_problems(summary.error());
-        return ExitStatus::bad_configuration;
-    }
+    if (!summary) return bad_configuration(summary.error());
     if (options.json) {
         std::cout << map_to_json(*summary) << '\n';
     } else {
         print_map(*summary);
     }
-    return ExitStatus::done;
+    return {};
 }
 
 }  // namespace rtu2mqtt::cli

@@ -1,57 +1,72 @@
-#include "cli/read.hpp"
+#include <iostream>
 
-#include "cli/commissioning/arguments.hpp"
-#include "cli/commissioning/connection.hpp"
-#include "cli/commissioning/read_points.hpp"
-#include "cli/commissioning/read_raw.hpp"
-#include "cli/commissioning/read_records.hpp"
+#include "cli/commands.hpp"
+#include "cli/output/progress.hpp"
+#include "cli/output/value_printer.hpp"
+#include "cli/support/arguments.hpp"
+#include "cli/support/connection.hpp"
+#include "commissioning/read_records.hpp"
 
 namespace rtu2mqtt::cli {
-namespace commissioning {
 namespace {
 
-Checked<std::unique_ptr<Job>> make_read(const ReadOptions& options, const Target& target, bus::Line& line) {
-    const auto interval = parse_duration_flag("--interval", options.interval, target.device.interval);
-    if (!interval) return tl::make_unexpected(interval.error());
-    View view;
-    if (options.csv) view.style = Style::csv;
-    if (options.json) view.style = Style::json;
-    if (options.watch) view.watch_interval = *interval;
+using commissioning::PointValues;
 
+/// A watch ends when its output is closed.
+bool end_round(const model::Result<>& round) {
+    std::cout.flush();
+    if (!round) std::cerr << round.error() << '\n';
+    return std::cout.good();
+}
+
+model::Result<std::unique_ptr<commissioning::Job>> make_read(const ReadOptions& options,
+                                                             const commissioning::Target& target,
+                                                             model::Duration interval, bus::Line& line,
+                                                             ValuePrinter& printer, Progress& progress) {
     const model::DeviceMap& map = *target.device.map;
+    const std::vector<std::string> words = options.target.words_after_device();
     if (!options.record.empty()) {
-        return parse_record_query(map, options.record, target.words).map([&](const RecordQuery& query) {
-            return make_record_read(line, target, view.style, query);
+        const auto print = [&](const PointValues& entry) {
+            progress.clear();
+            printer.add_record_entry(entry);
+            return std::cout.good();
+        };
+        return commissioning::parse_record_query(map, options.record, words).map([&](const auto& query) {
+            return make_record_read(line, target, query, print, std::bind_front(&Progress::show, &progress));
         });
     }
+
+    const auto watch = options.watch ? std::optional{commissioning::Watch{interval, end_round}} : std::nullopt;
     if (!options.raw.empty()) {
-        if (!target.words.empty()) return wrong_usage("--raw reads registers, not points; leave out one or the other");
-        return parse_raw_range(options.raw, map.modbus).map([&](const model::Field& range) {
-            return make_raw_read(line, target, view, range);
+        if (!words.empty()) return model::failure("--raw reads registers, not points; leave out one or the other");
+        return commissioning::parse_raw_range(options.raw, map.modbus).map([&](const model::Field& range) {
+            return make_raw_read(line, target, watch, range, std::bind_front(&ValuePrinter::print_registers, &printer));
         });
     }
-    return choose_points(map, target.words, options.watch).map([&](const device::Points& points) {
-        return make_point_read(line, target, view, points);
+    return commissioning::choose_points(map, words, options.watch).map([&](const auto& points) {
+        return make_point_read(line, target, watch, points, std::bind_front(&ValuePrinter::print_points, &printer));
     });
 }
 
-Checked<> read_target(const ReadOptions& options, const Target& target) {
-    Connection connection{target.link, target.silence, target.trace};
-    auto job = make_read(options, target, connection.line());
-    if (!job) return tl::make_unexpected(job.error());
-    const Checked<> done = connection.open().and_then([&] { return connection.run(std::move(*job)); });
-    // That is how a watch is meant to end.
-    return options.watch && connection.was_interrupted() ? Checked<>{} : done;
-}
-
 }  // namespace
-}  // namespace commissioning
 
-ExitStatus read_device(const ReadOptions& options) {
-    using namespace commissioning;
-    return conclude(find_target(options.target, {.map = options.raw.empty()}).and_then([&](const Target& target) {
-        return read_target(options, target);
-    }));
+Checked<> read_device(const ReadOptions& options) {
+    const auto target = find_target(options.target, {.map = options.raw.empty()});
+    if (!target) return tl::make_unexpected(target.error());
+    const auto interval = parse_duration_flag("--interval", options.interval, target->device.interval);
+    if (!interval) return tl::make_unexpected(interval.error());
+
+    const Style text_style = options.csv ? Style::csv : Style::table;
+    ValuePrinter printer{std::cout, options.json ? Style::json : text_style, options.watch};
+    Progress progress{!options.target.line.trace};
+    Connection connection{target->link, target->silence, options.target.line.trace};
+    auto job = make_read(options, *target, *interval, connection.line(), printer, progress);
+    if (!job) return wrong_usage(job.error());
+    const Checked<> done = connection.open().and_then([&] { return connection.run(std::move(*job)); });
+    progress.clear();
+    printer.finish();
+    // Ctrl-C is the normal end of a watch.
+    return options.watch && connection.was_interrupted() ? Checked<>{} : done;
 }
 
 }  // namespace rtu2mqtt::cli

@@ -1,21 +1,22 @@
-#include "cli/scan.hpp"
+#include "commissioning/scan.hpp"
 
 #include <algorithm>
 #include <iostream>
 
-#include "cli/commissioning/arguments.hpp"
-#include "cli/commissioning/connection.hpp"
-#include "cli/commissioning/scan_report.hpp"
-#include "cli/commissioning/sweep.hpp"
-#include "cli/commissioning/target.hpp"
-#include "cli/load.hpp"
+#include "cli/commands.hpp"
+#include "cli/output/progress.hpp"
+#include "cli/output/scan_report.hpp"
+#include "cli/support/arguments.hpp"
+#include "cli/support/connection.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
-namespace commissioning {
 namespace {
 
 namespace fs = std::filesystem;
+using commissioning::ScanPlan;
+using commissioning::ScanResult;
+using model::Duration;
 using Texts = std::vector<std::string>;
 using Links = std::vector<modbus::LinkSettings>;
 using Maps = std::vector<config::MapSummary>;
@@ -38,7 +39,7 @@ Maps load_maps(std::vector<fs::path> folders) {
     return maps;
 }
 
-/// The most common first, then whatever else a map's instrument offers.
+/// The most common first, then whatever else a map's device offers.
 Texts all_bauds(const Maps& maps) {
     Texts bauds{"9600", "19200", "38400", "115200", "57600", "4800", "2400", "1200"};
     for (const config::MapSummary& map : maps) {
@@ -71,16 +72,16 @@ Checked<Links> links_to_try(const ScanOptions& options, const Maps& maps) {
     return links;
 }
 
-Checked<SweepPlan> plan_sweep(const ScanOptions& options, const Maps& maps) {
+Checked<ScanPlan> plan_scan(const ScanOptions& options, const Maps& maps) {
     const auto timeout =
         parse_duration_flag("--timeout", options.line.timeout, usual_scan_timeout, std::chrono::milliseconds{1});
     if (!timeout) return tl::make_unexpected(timeout.error());
     return parse_addresses(options.addresses).map([&](const std::vector<std::uint8_t>& addresses) {
-        return SweepPlan{addresses, *timeout, knocks_for(maps, options.thorough), maps};
+        return ScanPlan{addresses, *timeout, maps, options.thorough};
     });
 }
 
-// It costs next to nothing: a timeout is silence too.
+// This hardly slows the scan, because waiting for a timeout counts as silence.
 Duration longest_silence(const Maps& maps) {
     Duration longest{};
     for (const config::MapSummary& map : maps) longest = std::max(longest, map.preview->modbus.silence);
@@ -88,29 +89,34 @@ Duration longest_silence(const Maps& maps) {
 }
 
 /// Fails only when the port could not be opened at all.
-Checked<> sweep_all(const Links& links, const SweepPlan& plan, Duration silence, bool trace, ScanReport& report) {
-    Progress progress{links.size() * plan.addresses.size(), !trace};
+Checked<> scan_links(const Links& links, const ScanPlan& plan, Duration silence, bool trace, ScanReport& report) {
+    Progress progress{!trace};
     bool has_opened = false;
     for (const modbus::LinkSettings& link : links) {
-        Findings& findings = report.sweeps.emplace_back(Findings{link});
+        ScanResult& result = report.scans.emplace_back(ScanResult{link});
         Connection connection{link, silence, trace};
         if (const Checked<> opened = connection.open(); !opened) {
             // An adapter may lack just this baud rate.
-            findings.obstacle = opened.error().message;
-            progress.advance(plan.addresses.size());
+            result.error = opened.error().message;
             continue;
         }
         has_opened = true;
+        const auto show = [&](std::size_t done, std::size_t total, const std::string& activity) {
+            progress.show((report.scans.size() - 1) * total + done, links.size() * total,
+                          (link.is_serial() ? line_settings(link) + ", " : "") + activity);
+        };
         report.is_complete =
-            connection.run(make_sweep(connection.line(), plan, progress, findings)) && !connection.was_interrupted();
+            connection.run(make_scan(connection.line(), plan, result, show)) && !connection.was_interrupted();
         if (!report.is_complete) break;
     }
-    if (!has_opened) return failed(report.sweeps.front().obstacle);
-    report.is_complete &= std::ranges::all_of(report.sweeps, [](const Findings& one) { return one.obstacle.empty(); });
+    if (!has_opened) return failed(report.scans.front().error);
+    report.is_complete &= std::ranges::all_of(report.scans, [](const ScanResult& one) { return one.error.empty(); });
     return {};
 }
 
-Checked<> scan_and_report(const ScanOptions& options) {
+}  // namespace
+
+Checked<> scan_line(const ScanOptions& options) {
     ScanReport report;
     for (const std::string& folder : options.map_dirs) {
         std::error_code error;
@@ -121,27 +127,20 @@ Checked<> scan_and_report(const ScanOptions& options) {
     const Maps maps = load_maps(report.map_dirs);
     const auto links = links_to_try(options, maps);
     if (!links) return tl::make_unexpected(links.error());
-    const auto plan = plan_sweep(options, maps);
+    const auto plan = plan_scan(options, maps);
     if (!plan) return tl::make_unexpected(plan.error());
     const auto silence = parse_duration_flag("--silence", options.line.silence, longest_silence(maps));
     if (!silence) return tl::make_unexpected(silence.error());
 
     report.maps = maps;
     report.timeout = plan->timeout;
-    if (auto swept = sweep_all(*links, *plan, *silence, options.line.trace, report); !swept) return swept;
+    if (auto done = scan_links(*links, *plan, *silence, options.line.trace, report); !done) return done;
     if (options.json) {
-        std::cout << to_json(report) << '\n';
+        std::cout << to_json(report).text() << '\n';
     } else {
         print_scan_report(std::cout, report);
     }
     return report.is_complete && report.device_count() > 0 ? Checked<>{} : failed("");
-}
-
-}  // namespace
-}  // namespace commissioning
-
-ExitStatus scan_line(const ScanOptions& options) {
-    return commissioning::conclude(commissioning::scan_and_report(options));
 }
 
 }  // namespace rtu2mqtt::cli

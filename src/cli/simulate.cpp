@@ -1,13 +1,11 @@
-#include "cli/simulate.hpp"
-
-#include <sys/signalfd.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <fstream>
 #include <iostream>
 
+#include "cli/commands.hpp"
+#include "cli/support/connection.hpp"
 #include "config/map_library.hpp"
 #include "config/reader.hpp"
 #include "model/text.hpp"
@@ -15,11 +13,6 @@
 
 namespace rtu2mqtt::cli {
 namespace {
-
-ExitStatus stop_simulating(ExitStatus status, const std::string& why) {
-    std::cerr << model::trimmed(why) << '\n';
-    return status;
-}
 
 config::Loaded<config::Site> site_of_one_device(const SimulateOptions& options) {
     config::Options map_options;
@@ -81,51 +74,41 @@ model::Result<sim::SimulatorOptions> simulator_options(const SimulateOptions& op
                                  .off = {options.off.begin(), options.off.end()}};
 }
 
-/// The signals are taken by a descriptor, so that the links are removed on the way out.
-modbus::Descriptor catch_stop_signals() {
-    sigset_t signals;
-    sigemptyset(&signals);
-    for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) sigaddset(&signals, signal);
-    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-    return modbus::Descriptor{signalfd(-1, &signals, SFD_CLOEXEC)};
-}
-
-ExitStatus serve_lines(std::vector<sim::Line> lines, std::ofstream& log) {
-    const modbus::Descriptor stop = catch_stop_signals();
+Checked<> serve_lines(std::vector<sim::Line> lines, std::ofstream& log) {
+    // The links to the ptys must be removed on the way out.
+    const modbus::Descriptor stop = catch_signals({SIGINT, SIGTERM, SIGHUP, SIGPIPE});
     sim::Simulator simulator;
     for (sim::Line& line : lines) {
         const std::string name = line.name();
         const auto where = simulator.add(std::move(line));
-        if (!where) return stop_simulating(ExitStatus::failed, name + ": " + where.error());
+        if (!where) return failed(name + ": " + where.error());
         std::cout << name << ": " << *where << '\n';
     }
     std::cout << "ready\n" << std::flush;
     simulator.run(stop.get(), [&log] { log.flush(); });
-    if (log.is_open() && !log.flush()) return stop_simulating(ExitStatus::failed, "--log: not all could be written");
-    return ExitStatus::done;
+    if (log.is_open() && !log.flush()) return failed("--log: not all could be written");
+    return {};
 }
 
 }  // namespace
 
-ExitStatus simulate(const SimulateOptions& options) {
+Checked<> simulate(const SimulateOptions& options) {
     if (options.config.empty() == options.map.empty()) {
-        return stop_simulating(ExitStatus::wrong_usage, "say what to simulate: --config FILE, or --map NAME");
+        return wrong_usage("say what to simulate: --config FILE, or --map NAME");
     }
     const auto site = options.map.empty() ? config::load_site(options.config) : site_of_one_device(options);
-    if (!site) return stop_simulating(ExitStatus::bad_configuration, config::to_text(site.error()));
+    if (!site) return bad_configuration(site.error());
     auto settings = simulator_options(options, *site);
-    if (!settings) return stop_simulating(ExitStatus::wrong_usage, settings.error());
+    if (!settings) return wrong_usage(settings.error());
 
     std::ofstream log;
     if (!options.log.empty()) settings->line.log = [&log](const std::string& entry) { log << entry << '\n'; };
     auto lines = sim::make_lines(*site, *settings, std::chrono::steady_clock::now());
-    if (!lines) return stop_simulating(ExitStatus::bad_configuration, config::to_text(lines.error()));
+    if (!lines) return bad_configuration(lines.error());
 
     if (!options.log.empty()) {
         log.open(options.log);
-        if (!log)
-            return stop_simulating(ExitStatus::failed,
-                                   "cannot write " + options.log + ": " + modbus::system_message(errno));
+        if (!log) return failed("cannot write " + options.log + ": " + modbus::system_message(errno));
         log << sim::log_heading << '\n';
     }
     return serve_lines(std::move(*lines), log);

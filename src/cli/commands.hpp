@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/support/target.hpp"
+#include "config/import/import.hpp"
+
+// Each command, and the flags that it takes. command_line.cpp says what the flags mean.
+namespace rtu2mqtt::cli {
+
+struct RunOptions {
+    std::string config = default_site_file;
+    std::string log_level = "info";
+    bool trace = false;
+};
+
+Checked<> run(const RunOptions& options);
+
+struct CheckOptions {
+    std::string config = default_site_file;
+    bool json = false;
+};
+
+Checked<> check_site(const CheckOptions& options);
+
+struct MapsOptions {
+    /// Empty to list them all.
+    std::string name{};
+    /// A site file whose `map_dirs` are searched too.
+    std::string config{};
+    bool json = false;
+};
+
+Checked<> show_maps(const MapsOptions& options);
+
+struct ImportOptions {
+    std::string file{};
+    /// Empty for standard output.
+    std::string output{};
+    config::ImportChoices choices{};
+    bool json = false;
+};
+
+Checked<> import_file(const ImportOptions& options);
+
+struct ScanOptions {
+    PortOptions line{};
+    /// In place of the line's one baud rate and parity. Either may be `all`.
+    std::vector<std::string> bauds{};
+    std::vector<std::string> parities{};
+    std::vector<std::string> addresses{"1-247"};
+    std::vector<std::string> map_dirs{};
+    bool thorough = false;
+    bool json = false;
+};
+
+Checked<> scan_line(const ScanOptions& options);
+
+struct ReadOptions {
+    /// Its words are points and patterns, or a record's index.
+    TargetOptions target{};
+    std::string raw{};
+    std::string record{};
+    bool watch = false;
+    std::string interval{};
+    bool csv = false;
+    bool json = false;
+};
+
+Checked<> read_device(const ReadOptions& options);
+
+struct WriteOptions {
+    /// Its words are `POINT=VALUE`.
+    TargetOptions target{};
+    std::string record{};
+    std::string assign_address{};
+    bool dry_run = false;
+    /// The answer to any question.
+    bool yes = false;
+    bool json = false;
+};
+
+Checked<> write_device(const WriteOptions& options);
+
+struct SimulateOptions {
+    std::string config;
+
+    /// In place of a site file, one device on one line.
+    std::string map;
+    std::vector<std::string> map_options;
+    int address = 1;
+    int baud = 9600;
+    std::string link;
+
+    std::string reply_delay = "5ms";
+    bool no_wire_time = false;
+    std::vector<std::string> off;
+    std::uint32_t seed = 1;
+    std::string values = "plausible";
+    std::optional<double> changing;
+    std::vector<std::string> faults;
+    double fault_rate = 0.05;
+    std::string log;
+};
+
+Checked<> simulate(const SimulateOptions& options);
+
+}  // namespace rtu2mqtt::cli

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <iosfwd>
+
+#include "commissioning/read_raw.hpp"
+#include "model/json.hpp"
+
+// Registers of unknown meaning, in every way that they could be meant.
+namespace rtu2mqtt::cli {
+
+void print_raw_tables(std::ostream& out, const commissioning::RawBlock& block);
+
+/// For each register its `address`, `register`, `value`, and `TYPE: {ORDER: value}`.
+model::Json registers_to_json(const commissioning::RawBlock& block);
+
+}  // namespace rtu2mqtt::cli

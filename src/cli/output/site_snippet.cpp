@@ -1,0 +1,135 @@
+#include "cli/output/site_snippet.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <functional>
+
+#include "config/keys.hpp"
+#include "model/json.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using config::word_for;
+using Lines = std::vector<std::string>;
+
+bool is_letter_or_digit(char character) { return std::isalnum(static_cast<unsigned char>(character)) != 0; }
+
+std::string yaml_text(const std::string& text) {
+    const auto is_plain = [](char one) {
+        return is_letter_or_digit(one) || std::string_view{"/._-+:"}.find(one) != std::string_view::npos;
+    };
+    return std::ranges::all_of(text, is_plain) && !text.ends_with(':') ? text : model::Json{text}.text();
+}
+
+std::string port_text(const modbus::LinkSettings& link) {
+    if (link.is_serial()) return lasting_name(link.port);
+    const bool is_ipv6 = link.host.find(':') != std::string::npos;
+    return fmt::format("{}://{}:{}", link.protocol == modbus::Protocol::tcp ? "tcp" : "rtu+tcp",
+                       is_ipv6 ? '[' + link.host + ']' : link.host, link.tcp_port);
+}
+
+Lines line_keys(const modbus::LinkSettings& link) {
+    const modbus::LinkSettings usual;
+    Lines keys{"port: " + yaml_text(port_text(link))};
+    if (link.baud != 0) {
+        keys.push_back(fmt::format("baud: {}", link.baud));
+        keys.push_back("parity: " + word_for(link.parity, config::choices::parity));
+    }
+    if (link.protocol == modbus::Protocol::ascii) keys.emplace_back("protocol: ascii");
+    if (link.data_bits != usual.data_bits) keys.push_back(fmt::format("data_bits: {}", link.data_bits));
+    if (link.stop_bits != usual.stop_bits) keys.push_back(fmt::format("stop_bits: {}", link.stop_bits));
+    if (link.direction != usual.direction)
+        keys.push_back("direction: " + word_for(link.direction, config::choices::direction));
+    if (link.echo) keys.emplace_back("echo: true");
+    return keys;
+}
+
+struct Entry {
+    Lines keys{};
+    bool is_ready = false;
+};
+
+Entry entry_for(const commissioning::FoundDevice& device) {
+    Entry entry{{"line: bus", fmt::format("address: {}", device.address)}};
+    if (device.maps.size() != 1) {
+        entry.keys.push_back(device.maps.empty()
+                                 ? "map:   # no map knows it; see `rtu2mqtt maps`, or write one"
+                                 : fmt::format("map:   # choose from {}", fmt::join(map_names(device), ", ")));
+        return entry;
+    }
+
+    const config::MapSummary& map = *device.maps.front();
+    entry.keys.push_back("map: " + yaml_text(map.preview->id));
+    if (device.reply_time > map.preview->modbus.timeout) {
+        const auto timeout = std::chrono::ceil<std::chrono::seconds>(2 * device.reply_time);
+        entry.keys.push_back(fmt::format("modbus: {{timeout: {}}}", model::to_text(timeout)));
+    }
+    Lines required;
+    Lines unset;
+    for (const config::OptionSummary& option : map.options) {
+        if (option.required) required.push_back(option.name + ": ");
+        if (!option.default_value) unset.push_back(option.name);
+    }
+    entry.is_ready = required.empty();
+    if (!required.empty()) {
+        entry.keys.push_back(fmt::format("options: {{{}}}   # fill these in", fmt::join(required, ", ")));
+    } else if (!unset.empty()) {
+        entry.keys.push_back(fmt::format("# options to consider: {}", fmt::join(unset, ", ")));
+    }
+    return entry;
+}
+
+std::string device_name(const commissioning::FoundDevice& device) {
+    constexpr std::size_t longest_stem = 40;
+    std::string stem = model::lower_case(device.maps.size() == 1 ? device.maps.front()->preview->id : "device");
+    std::ranges::replace_if(stem, std::not_fn(is_letter_or_digit), '_');
+    return fmt::format("{}_{}", stem.substr(0, longest_stem), device.address);
+}
+
+}  // namespace
+
+std::string site_snippet(const commissioning::ScanResult& scan, const std::vector<fs::path>& map_dirs) {
+    constexpr std::size_t longest_line = 8192;
+    std::string site = "# A site file to start from. Names become topics and entity ids: choose them now.\n";
+    site += "mqtt:\n  url: mqtt://127.0.0.1:1883\n";
+    if (!map_dirs.empty()) site += "map_dirs:\n";
+    for (const fs::path& folder : map_dirs) site += "  - " + yaml_text(folder.string()) + '\n';
+    site += "lines:\n  bus:\n";
+    for (const std::string& key : line_keys(scan.link)) site += "    " + key + '\n';
+
+    site += "devices:\n";
+    for (const commissioning::FoundDevice& device : scan.devices) {
+        const Entry entry = entry_for(device);
+        const char* margin = entry.is_ready ? "  " : "  # ";
+        site += fmt::format("{}{}:\n", margin, device_name(device));
+        for (const std::string& key : entry.keys)
+            site += fmt::format("{}  {}\n", margin, model::printable(key, longest_line));
+    }
+    return site;
+}
+
+std::string lasting_name(const std::string& port, const fs::path& folder) {
+    std::error_code error;
+    // Any link is a name that the user has chosen.
+    if (fs::is_symlink(port, error)) return port;
+    for (fs::directory_iterator entry{folder, error}; !error && entry != fs::directory_iterator{};
+         entry.increment(error)) {
+        std::error_code ignored;
+        if (fs::canonical(entry->path(), ignored) == port) return entry->path().string();
+    }
+    return port;
+}
+
+std::vector<std::string> map_names(const commissioning::FoundDevice& device) {
+    std::vector<std::string> names;
+    names.reserve(device.maps.size());
+    for (const config::MapSummary* map : device.maps) names.push_back(map->preview->id);
+    return names;
+}
+
+}  // namespace rtu2mqtt::cli

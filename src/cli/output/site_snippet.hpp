@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "commissioning/scan.hpp"
+
+namespace rtu2mqtt::cli {
+
+/// A whole, read-only site file. A device that needs a decision of the user's is in it as a comment.
+std::string site_snippet(const commissioning::ScanResult& scan, const std::vector<std::filesystem::path>& map_dirs);
+
+/// The link in `folder` that leads to the same port, and still will after a reboot; or else `port`.
+std::string lasting_name(const std::string& port, const std::filesystem::path& folder = "/dev/serial/by-id");
+
+std::vector<std::string> map_names(const commissioning::FoundDevice& device);
+
+}  // namespace rtu2mqtt::cli

@@ -1,0 +1,119 @@
+#include "cli/support/target.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "cli/support/arguments.hpp"
+#include "commissioning/syntax.hpp"
+#include "config/map_library.hpp"
+#include "config/reader.hpp"
+#include "config/site.hpp"
+#include "device/forecast.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::cli {
+namespace {
+
+using commissioning::Target;
+
+/// The loader blames mistakes in flags on the file `rtu2mqtt`.
+Failure failure_of(const config::Problems& problems) {
+    const bool is_in_file = std::ranges::any_of(problems, [](const auto& one) { return one.file != "rtu2mqtt"; });
+    return failure(is_in_file ? ExitStatus::bad_configuration : ExitStatus::wrong_usage, config::to_text(problems))
+        .value();
+}
+
+Checked<Target> target_in_site(const TargetOptions& options) {
+    std::error_code ignored;
+    if (options.config.empty() && !std::filesystem::exists(default_site_file, ignored)) {
+        return wrong_usage("name a device: with --config FILE DEVICE, or with --port, --address and --map");
+    }
+    const auto site = config::load_site(options.config.empty() ? default_site_file : options.config);
+    if (!site) return tl::make_unexpected(failure_of(site.error()));
+
+    const std::string name = options.words.empty() ? "" : options.words.front();
+    std::vector<std::string> names;
+    for (const config::LineSpec& line : site->lines) {
+        for (const model::DeviceSpec& device : line.devices) {
+            names.push_back(device.name);
+            if (device.name != name) continue;
+            Target target{.link = line.link,
+                          .silence = device::line_silence(line.devices),
+                          .device = device,
+                          .is_from_site = true,
+                          .neighbours = line.devices};
+            std::erase_if(target.neighbours, [&](const model::DeviceSpec& other) { return other.name == name; });
+            return target;
+        }
+    }
+    // Someone who forgets the device may have a secret's value in its place.
+    const std::string problem = config::is_name(name) ? "the site has no device '" + model::printable(name) + "'"
+                                                      : "name one of the site's devices first";
+    return wrong_usage(problem + "; " + config::suggestion(name, names));
+}
+
+Checked<model::DeviceSpec> device_of_flags(const TargetOptions& options, std::uint8_t address) {
+    if (options.map.empty()) {
+        return model::DeviceSpec{.name = "device", .address = address, .map = std::make_shared<model::DeviceMap>()};
+    }
+    config::Options map_options;
+    for (const std::string& text : options.map_options) {
+        const auto option = commissioning::parse_assignment(text);
+        if (!option) return wrong_usage("--option: write it as NAME=VALUE");
+        if (!map_options.emplace(option->name, option->payload).second) {
+            return wrong_usage(fmt::format("--option: {} is given twice", model::printable(option->name)));
+        }
+    }
+    return config::MapLibrary{}.make_device(options.map, map_options, address).map_error(failure_of);
+}
+
+Checked<Target> target_of_flags(const TargetOptions& options, RequiredFlags required) {
+    if (required.address && options.address.empty()) {
+        return wrong_usage("--port needs --address; `rtu2mqtt scan` finds it");
+    }
+    if (required.map && options.map.empty()) return wrong_usage("--port needs --map; `rtu2mqtt maps` lists them");
+    const auto address = config::parse_integer(options.address.empty() ? "1" : options.address);
+    if (!address || *address < 1 || *address > UINT8_MAX) {
+        return wrong_usage(fmt::format("--address: '{}' is not from 1 to 255", model::printable(options.address)));
+    }
+
+    const auto link = link_of(options.line);
+    if (!link) return tl::make_unexpected(link.error());
+    return device_of_flags(options, static_cast<std::uint8_t>(*address)).map([&](const model::DeviceSpec& device) {
+        return Target{.link = *link, .silence = device.map->modbus.silence, .device = device};
+    });
+}
+
+Checked<Target> with_timing(Target target, const PortOptions& options) {
+    const auto timeout = parse_duration_flag("--timeout", options.timeout, target.device.map->modbus.timeout,
+                                             std::chrono::milliseconds{1});
+    if (!timeout) return tl::make_unexpected(timeout.error());
+    const auto silence = parse_duration_flag("--silence", options.silence, {});
+    if (!silence) return tl::make_unexpected(silence.error());
+
+    auto map = std::make_shared<model::DeviceMap>(*target.device.map);
+    map->modbus.timeout = *timeout;
+    target.device.map = std::move(map);
+    target.silence = std::max(target.silence, *silence);
+    return target;
+}
+
+}  // namespace
+
+Checked<Target> find_target(const TargetOptions& options, RequiredFlags required) {
+    auto target = options.line.port.empty() ? target_in_site(options) : target_of_flags(options, required);
+    return target ? with_timing(std::move(*target), options.line) : target;
+}
+
+Checked<modbus::LinkSettings> link_of(const PortOptions& options) {
+    std::map<std::string, std::string> keys{{"port", options.port},           {"baud", options.baud},
+                                            {"parity", options.parity},       {"stop_bits", options.stop_bits},
+                                            {"data_bits", options.data_bits}, {"protocol", options.protocol},
+                                            {"direction", options.direction}, {"echo", options.echo ? "true" : ""}};
+    std::erase_if(keys, [](const auto& key) { return key.second.empty(); });
+    return config::make_link_settings(keys).map_error(failure_of);
+}
+
+}  // namespace rtu2mqtt::cli

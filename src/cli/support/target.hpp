@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/support/failure.hpp"
+#include "commissioning/target.hpp"
+
+namespace rtu2mqtt::cli {
+
+constexpr const char* default_site_file = "/etc/rtu2mqtt/config.yaml";
+
+/// A line, in the words of a site file. What is empty has the site file's default.
+struct PortOptions {
+    std::string port{};
+    std::string baud{};
+    std::string parity{};
+    std::string stop_bits{};
+    std::string data_bits{};
+    std::string protocol{};
+    std::string direction{};
+    bool echo = false;
+
+    std::string timeout{};
+    std::string silence{};
+    bool trace = false;
+};
+
+/// One device: of a site file, or else described in full.
+struct TargetOptions {
+    std::string config{};
+
+    PortOptions line{};
+    std::string address{};
+    std::string map{};
+    std::vector<std::string> map_options{};
+
+    /// The arguments without a flag. With a site file, the first is the device.
+    std::vector<std::string> words{};
+
+    [[nodiscard]] std::vector<std::string> words_after_device() const {
+        return {words.begin() + (line.port.empty() && !words.empty() ? 1 : 0), words.end()};
+    }
+};
+
+/// The flags that a command needs beside `--port`.
+struct RequiredFlags {
+    bool address = true;
+    bool map = true;
+};
+
+Checked<commissioning::Target> find_target(const TargetOptions& options, RequiredFlags required);
+
+Checked<modbus::LinkSettings> link_of(const PortOptions& options);
+
+}  // namespace rtu2mqtt::cli

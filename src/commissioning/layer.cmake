@@ -1,0 +1,1 @@
+add_layer(commissioning USES config device PRIVATE fmt::fmt)

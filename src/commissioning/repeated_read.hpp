@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "commissioning/device_job.hpp"
+
+namespace rtu2mqtt::commissioning {
+
+/// Asks for a read to be repeated.
+struct Watch {
+    Duration interval{};
+    /// Is told how each round went, and returns whether to go on.
+    std::function<bool(const Result<>&)> on_round{};
+};
+
+/// Reads something once, or with a `Watch` again and again until it is interrupted.
+class RepeatedRead : public DeviceJob {
+protected:
+    RepeatedRead(bus::Line& line, const Target& of, std::optional<Watch> watch)
+        : DeviceJob{line, of}, watch_{std::move(watch)} {}
+
+    virtual Task<Result<>> read_once() = 0;
+
+private:
+    Task<Result<>> work() final;
+
+    std::optional<Watch> watch_;
+};
+
+}  // namespace rtu2mqtt::commissioning

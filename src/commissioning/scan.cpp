@@ -1,0 +1,208 @@
+#include "commissioning/scan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "commissioning/fingerprint.hpp"
+#include "device/read_plan.hpp"
+
+namespace rtu2mqtt::commissioning {
+namespace {
+
+using modbus::Fault;
+using modbus::Function;
+using modbus::Outcome;
+using modbus::Request;
+
+bool shows_a_device(const Outcome& outcome) {
+    if (outcome) return true;
+    const Fault fault = outcome.error().fault;
+    return fault == Fault::exception || fault == Fault::malformed || fault == Fault::ambiguous;
+}
+
+bool reads_a_secret(const model::DeviceMap& map, const Request& request) {
+    return modbus::is_read(request.function) && std::ranges::any_of(map.points, [&](const model::Point& point) {
+               return point.secret && device::read_request(point).function == request.function &&
+                      request.address < point.field.end() && point.field.address < request.address + request.count;
+           });
+}
+
+/// What is sent to an address, in this order, until one request is answered.
+std::vector<Request> probes_for(std::span<const config::MapSummary> maps, bool thorough) {
+    // Two registers, because some devices refuse half of a 32-bit value.
+    std::vector<Request> probes{{.function = Function::read_holding_registers, .count = 2},
+                                {.function = Function::read_input_registers, .count = 2}};
+    if (!thorough) return probes;
+
+    constexpr std::uint16_t any_word = 0xA55A;
+    probes.push_back({.function = Function::diagnostics, .values = {any_word}});
+    probes.push_back({.function = Function::read_identification});
+    for (const config::MapSummary& map : maps) {
+        const std::vector<Request> reads = device::harmless_reads(*map.preview);
+        const auto read =
+            std::ranges::find_if(reads, [](const Request& one) { return !modbus::reads_bits(one.function); });
+        if (read != reads.end() && std::ranges::count(probes, *read) == 0) probes.push_back(*read);
+    }
+    return probes;
+}
+
+/// One address, for as long as it is being asked.
+struct Candidate {
+    Candidate(bus::Line& on, std::uint8_t address, Duration timeout)
+        : line{on}, station{{modbus::UnitId{address}, timeout}, on.wire(), statistics} {
+        line.attach(station);
+    }
+    ~Candidate() { line.detach(station); }
+    Candidate(const Candidate&) = delete;
+    Candidate& operator=(const Candidate&) = delete;
+
+    bus::Line& line;
+    model::DeviceStatistics statistics;
+    bus::Station station;
+};
+
+class Scan final : public Job {
+public:
+    Scan(bus::Line& line, const ScanPlan& plan, ScanResult& result, OnProgress on_progress)
+        : Job{line},
+          plan_{plan},
+          probes_{probes_for(plan.maps, plan.thorough)},
+          result_{result},
+          on_progress_{std::move(on_progress)} {}
+
+private:
+    Task<Result<>> work() override {
+        for (const std::uint8_t address : plan_.addresses) {
+            report_progress("address", address);
+            if (!line_error_) co_await examine(address, plan_.timeout);
+            ++addresses_done_;
+        }
+        // A reply that came too late still has its address in it, so a slow device may be there.
+        for (const std::uint8_t address : plan_.addresses) {
+            if (line_error_ || !result_.overheard.contains(address) || is_found(address)) continue;
+            report_progress("waiting for address", address);
+            co_await examine(address, longest_timeout());
+        }
+
+        if (!line_error_) co_return Result<>{};
+        result_.error = line_error_->reason;
+        if (line_error_->fault == Fault::echo) result_.error += "; on the command line that is --echo";
+        // At the wrong baud rate, another master's frames are just noise.
+        if (line_error_->fault == Fault::noise) co_return Result<>{};
+        co_return model::failure("");
+    }
+
+    Task<> tidy_up() override {
+        std::erase_if(result_.overheard, [this](std::uint8_t address) { return is_found(address); });
+        std::erase_if(result_.damaged, [this](std::uint8_t address) { return is_found(address); });
+        std::ranges::sort(result_.devices, {}, &FoundDevice::address);
+        co_return;
+    }
+
+    Task<> examine(std::uint8_t address, Duration timeout) {
+        Candidate candidate{line(), address, timeout};
+        for (const Request& probe : probes_) {
+            const Outcome outcome = co_await ask(candidate, probe);
+            if (!outcome && outcome.error().fault == Fault::corrupt) result_.damaged.insert(address);
+            if (!shows_a_device(outcome)) continue;
+
+            FoundDevice& found = result_.devices.emplace_back();
+            found.address = address;
+            found.answer =
+                fmt::format("FC{:02}: {}", static_cast<int>(probe.function), outcome ? "data" : outcome.error().reason);
+            found.reply_time = candidate.statistics.reply_time;
+            report_progress("identifying address", address);
+            co_await identify(candidate, found);
+            co_return;
+        }
+    }
+
+    Task<> identify(Candidate& candidate, FoundDevice& found) {
+        const Request identification{.function = Function::read_identification};
+        const Outcome identity = co_await ask(candidate, identification);
+        if (identity) found.identity = identity_text(*identity);
+
+        // Stored only when all maps were tried. Otherwise the first match would look like the only one.
+        std::vector<const config::MapSummary*> fitting;
+        for (const config::MapSummary& map : plan_.maps) {
+            if (!identity_fits(*map.preview, found.identity)) continue;
+            const bool fits = co_await try_registers(candidate, *map.preview);
+            if (fits) fitting.push_back(&map);
+        }
+        if (!line_error_ && !is_interrupted()) found.maps = std::move(fitting);
+    }
+
+    Task<bool> try_registers(Candidate& candidate, const model::DeviceMap& map) {
+        const auto points = fingerprint_points(map);
+        if (!points) co_return false;
+        std::vector<model::Words> words;
+        for (const model::PointIndex point : *points) {
+            const Request request = device::read_request(map.points[point]);
+            Outcome outcome = co_await ask(candidate, request);
+            if (!outcome) co_return false;
+            words.push_back(std::move(outcome->values));
+        }
+        co_return registers_fit(map, words);
+    }
+
+    /// Most addresses never answer. So the scan is urgent, and waits for late replies only after it has seen one.
+    Task<Outcome> ask(Candidate& candidate, Request request) {
+        constexpr int most_attempts = 3;
+        if (line_error_) co_return tl::make_unexpected(*line_error_);
+        // The device may be any of them, and the trace must not show its password.
+        request.secret = std::ranges::any_of(
+            plan_.maps, [&](const config::MapSummary& map) { return reads_a_secret(*map.preview, request); });
+        bus::Claim claim{bus::Priority::urgent};
+        Outcome outcome;
+        for (int attempt = 0; attempt < most_attempts; ++attempt) {
+            outcome = co_await line().ask(candidate.station, request, claim);
+            if (outcome) break;
+            record_error(outcome.error());
+            if (outcome.error().fault == Fault::ambiguous) {
+                claim.priority = bus::Priority::command;
+            } else if (outcome.error().fault != Fault::corrupt) {
+                break;
+            }
+        }
+        co_return outcome;
+    }
+
+    void record_error(const modbus::Error& error) {
+        result_.overheard.insert(error.overheard.units.begin(), error.overheard.units.end());
+        if (error.overheard.garbage) ++result_.garbled;
+        const bool is_about_line = error.fault == Fault::echo || error.fault == Fault::link_lost ||
+                                   error.fault == Fault::noise || error.fault == Fault::offline;
+        if (is_about_line && !is_interrupted()) line_error_ = error;
+    }
+
+    [[nodiscard]] bool is_found(std::uint8_t address) const {
+        return std::ranges::count(result_.devices, address, &FoundDevice::address) > 0;
+    }
+
+    [[nodiscard]] Duration longest_timeout() const {
+        Duration longest = std::max(plan_.timeout, model::ModbusRules{}.timeout);
+        for (const config::MapSummary& map : plan_.maps) longest = std::max(longest, map.preview->modbus.timeout);
+        return longest;
+    }
+
+    void report_progress(std::string_view activity, std::uint8_t address) {
+        on_progress_(addresses_done_, plan_.addresses.size(),
+                     fmt::format("{} {}, {} found", activity, address, result_.devices.size()));
+    }
+
+    const ScanPlan& plan_;
+    const std::vector<Request> probes_;
+    ScanResult& result_;
+    OnProgress on_progress_;
+    std::size_t addresses_done_ = 0;
+    std::optional<modbus::Error> line_error_;
+};
+
+}  // namespace
+
+std::unique_ptr<Job> make_scan(bus::Line& line, const ScanPlan& plan, ScanResult& result, OnProgress on_progress) {
+    return std::make_unique<Scan>(line, plan, result, std::move(on_progress));
+}
+
+}  // namespace rtu2mqtt::commissioning
