@@ -225,24 +225,24 @@ Examples:
 
 void add_import(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ImportOptions>();
-    config::ImportChoices& choices = options->choices;
+    importer::ImportFlags& flags = options->flags;
     CLI::App* command = app.add_subcommand("import", "Make a map of a register table or Home Assistant's modbus: YAML");
     command->add_option("file", options->file, "A CSV, TSV or YAML file")->required();
     command->add_option("-o,--output", options->output, "Write the map to this new file")->type_name("FILE");
-    command->add_option("--name", choices.name, "The instrument's name");
-    command->add_option("--base", choices.base, "The number that the table gives the first holding register")
+    command->add_option("--name", flags.name, "The instrument's name");
+    command->add_option("--base", flags.base, "The number that the table gives the first holding register")
         ->check(CLI::IsMember({0, 1, 40000, 40001}));
-    command->add_option("--radix", choices.radix, "Of addresses without 0x")->check(CLI::IsMember({10, 16}));
-    command->add_option("--table", choices.table, "For rows that do not say")
+    command->add_option("--radix", flags.radix, "Of addresses without 0x")->check(CLI::IsMember({10, 16}));
+    command->add_option("--table", flags.table, "For rows that do not say")
         ->check(CLI::IsMember({"holding", "input", "coil", "discrete"}));
-    command->add_option("--order", choices.order, "Of values that span registers, for rows that do not say")
+    command->add_option("--order", flags.order, "Of values that span registers, for rows that do not say")
         ->check(CLI::IsMember({"abcd", "cdab", "badc", "dcba"}));
-    command->add_option("--decimal-mark", choices.decimal_mark, "For numbers such as 1.500")
+    command->add_option("--decimal-mark", flags.decimal_mark, "For numbers such as 1.500")
         ->check(CLI::IsMember({"point", "comma"}));
-    command->add_option("--gain", choices.gain, "What a Gain column does to the raw value")
+    command->add_option("--gain", flags.gain, "What a Gain column does to the raw value")
         ->check(CLI::IsMember({"multiplies", "divides"}));
-    command->add_option("--hub", choices.hub, "Which of Home Assistant's hubs");
-    command->add_option("--address", choices.address, "Which instrument on that hub")->check(CLI::Range(0, 255));
+    command->add_option("--hub", flags.hub, "Which of Home Assistant's hubs");
+    command->add_option("--address", flags.address, "Which instrument on that hub")->check(CLI::Range(0, 255));
     command->add_flag("--json", options->json, "Print the map and the notes as JSON");
     command->footer(
         R"(All that is not carried over is listed. Where the file is ambiguous, it names the flag to give (status 2).

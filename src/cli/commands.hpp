@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/support/target.hpp"
-#include "config/import/import.hpp"
+#include "import/import.hpp"
 
 // Each command, and the flags that it takes. command_line.cpp says what the flags mean.
 namespace rtu2mqtt::cli {
@@ -40,7 +40,7 @@ struct ImportOptions {
     std::string file{};
     /// Empty for standard output.
     std::string output{};
-    config::ImportChoices choices{};
+    importer::ImportFlags flags{};
     bool json = false;
 };
 

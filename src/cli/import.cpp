@@ -27,7 +27,7 @@ model::Result<> write_new_file(const std::string& file, const std::string& text)
     return model::failure(std::generic_category().message(cause));
 }
 
-model::Json import_to_json(const config::ImportedMap& map) {
+model::Json import_to_json(const importer::ImportedMap& map) {
     using model::Json;
     const auto note_to_json = [](const config::Problem& note) {
         return Json::object({{"line", note.line}, {"message", note.message}});
@@ -40,7 +40,7 @@ model::Json import_to_json(const config::ImportedMap& map) {
 Checked<> import_file(const ImportOptions& options) {
     const auto text = config::read_text_file(options.file);
     if (!text) return failed(config::to_text(text.error()));
-    const auto map = config::import_map(*text, options.file, options.choices);
+    const auto map = importer::import_map(*text, options.file, options.flags);
     if (!map) {
         return failure(map.error().needs_flags ? ExitStatus::wrong_usage : ExitStatus::failed,
                        config::to_text(map.error().problems));

@@ -2,12 +2,12 @@
 #include <array>
 #include <numeric>
 
-#include "config/import/import.hpp"
 #include "config/map_library.hpp"
 #include "config/site.hpp"
 #include "config/text_file.hpp"
 #include "device/forecast.hpp"
 #include "fuzz/fuzzer.hpp"
+#include "import/import.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::fuzz {
@@ -51,7 +51,7 @@ void require_usable(const config::SharedMap& map, Input registers) {
     }
 }
 
-config::ImportChoices choices_from(Input flags) {
+importer::ImportFlags choices_from(Input flags) {
     const auto one_of = [&flags]<typename T>(std::initializer_list<T> choices) {
         return choices.begin()[flags.byte() % choices.size()];
     };
@@ -87,11 +87,11 @@ void map_file(Input input) {
 // The first line is the file's name, and the second stands for the flags.
 void imported_file(Input input) {
     const std::string name = input.line().ends_with(".yaml") ? "modbus.yaml" : "registers.csv";
-    const config::ImportChoices choices = choices_from(Input{input.line()});
+    const importer::ImportFlags choices = choices_from(Input{input.line()});
     const auto text = config::decode_text(input.rest(), name);
     if (!text) return require_explained(text.error());
 
-    const auto imported = config::import_map(*text, name, choices);
+    const auto imported = importer::import_map(*text, name, choices);
     if (!imported) return require_explained(imported.error().problems);
     require_showable(imported->notes);
     const auto map = config::parse_map(imported->text);

@@ -1,16 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "config/problem.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 
 // clang-format off
 enum class Column : std::uint8_t {
@@ -23,18 +23,18 @@ struct SheetRow {
     int line = 0;
     /// Trimmed, and without empty ones at the end.
     std::vector<std::string> cells{};
-    /// With those.
+    /// The number of cells, with the empty ones at the end.
     std::size_t width = 0;
 };
 
-/// A table as a spreadsheet saves it, with its header found.
+/// The cells of a register table, whatever the format of its file.
 struct Sheet {
     SheetRow header{};
     std::map<Column, std::size_t> columns{};
-    /// Those above the header, and those below. None is empty.
+    /// The rows above the header, and the rows below it. Empty rows are left out.
     std::vector<SheetRow> titles{};
     std::vector<SheetRow> rows{};
-    /// That of the header, or of most rows if it is greater.
+    /// The width of the header, or that of most rows if they are wider.
     std::size_t width = 0;
 
     /// Empty when there is no such column, and for a cell that only holds a dash or `n/a`.
@@ -44,13 +44,16 @@ struct Sheet {
     [[nodiscard]] bool is_shifted(const SheetRow& row) const;
 };
 
-/// Tells the separator by which one gives a header.
-Loaded<Sheet> read_sheet(std::string_view text, const std::string& file);
+/// Gives a file's rows one by one, and nothing at its end.
+using NextRow = std::function<std::optional<SheetRow>()>;
 
-/// In lower case, and only letters and digits: `Data Type` and `data_type` are the same word.
-std::string folded(std::string_view text);
+/// How many kinds of column the row names; 0 when it is no header.
+std::size_t known_headings(const SheetRow& row);
 
-/// The place of the group that has the word. A group is words with a space before and after each.
-std::optional<std::size_t> group_of(std::string_view word, std::span<const std::string_view> groups);
+/// Reads the titles and the header. The sheet is empty when no header is found.
+Sheet find_header(const NextRow& next_row);
 
-}  // namespace rtu2mqtt::config
+/// Adds the rows below the header, and decides what each column is.
+config::Loaded<Sheet> read_rows(Sheet sheet, const NextRow& next_row, const std::string& file);
+
+}  // namespace rtu2mqtt::importer

@@ -8,10 +8,10 @@
 #include "config/problem.hpp"
 
 // Makes a device map of a register table, or of Home Assistant's `modbus:` configuration.
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 
-/// The answers to what a file may leave open. Each is a flag of `rtu2mqtt import`, and empty when not given.
-struct ImportChoices {
+/// The flags of `rtu2mqtt import`, which say what a file does not. Each is empty when it was not given.
+struct ImportFlags {
     /// The map's `name`.
     std::string name{};
 
@@ -26,27 +26,27 @@ struct ImportChoices {
     /// `multiplies` or `divides`.
     std::string gain{};
 
-    /// Which of Home Assistant's instruments.
+    /// Which of the devices in Home Assistant's file.
     std::string hub{};
     std::optional<int> address{};
 };
 
 struct ImportedMap {
-    /// It loads as it stands.
+    /// YAML that is sure to load.
     std::string text{};
     std::size_t points = 0;
     /// All that was not carried over, or was assumed.
-    Problems notes{};
+    config::Problems notes{};
 };
 
 struct ImportFailure {
-    Problems problems{};
+    config::Problems problems{};
     /// The file is fine, but ambiguous: each problem names the flag that settles it.
     bool needs_flags = false;
 };
 
 /// `text` is already decoded. `file` names it in messages, and its extension helps to tell its format.
 tl::expected<ImportedMap, ImportFailure> import_map(std::string_view text, const std::string& file,
-                                                    const ImportChoices& choices = {});
+                                                    const ImportFlags& flags = {});
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

@@ -2,22 +2,22 @@
 
 #include <optional>
 
-#include "config/import/draft.hpp"
-#include "config/import/sheet.hpp"
 #include "config/register_number.hpp"
+#include "import/draft.hpp"
+#include "import/table/sheet.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 
-/// How a table numbers its registers: told from the whole column, or asked for.
+/// How a table numbers its registers. It looks at the whole address column, and asks for a flag when in doubt.
 class Numbering {
 public:
-    Numbering(const Sheet& sheet, const ImportChoices& choices, MapDraft& draft);
+    Numbering(const Sheet& sheet, const ImportFlags& flags, MapDraft& draft);
 
     struct Place {
-        Location location;
+        config::Location location;
         /// The registers that a cell such as `40001-40002` spans, or 0.
         std::int64_t span = 0;
-        /// The register number, where that is how the table says it.
+        /// Such as `40001`; empty when the table does not use register numbers.
         std::string number{};
     };
 
@@ -37,15 +37,15 @@ private:
         std::string decimal_digits{};
     };
 
-    void settle_radix();
-    void settle_base();
+    void decide_radix();
+    void decide_base();
     void ask_for_base(const SheetRow& example, bool may_be_register_numbers);
     [[nodiscard]] std::optional<Written> written_in(const SheetRow& row) const;
     [[nodiscard]] std::optional<Written> parse(std::string_view text) const;
     [[nodiscard]] model::Result<Place> place_by_number(const Written& written, std::optional<model::Table> table) const;
 
     const Sheet& sheet_;
-    const ImportChoices& choices_;
+    const ImportFlags& flags_;
     MapDraft& draft_;
     bool is_hexadecimal_ = false;
     /// `40001.0` is then a bit, rather than a spreadsheet's way to write a whole number.
@@ -53,4 +53,4 @@ private:
     int base_ = 0;
 };
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

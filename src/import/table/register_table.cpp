@@ -1,16 +1,16 @@
-// A register table's rows as points. A row whose value cannot be told for sure is left out, never guessed.
-#include <fmt/format.h>
+#include "import/table/register_table.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <set>
 
-#include "config/import/cells.hpp"
-#include "config/import/numbering.hpp"
-#include "config/keys.hpp"
 #include "config/reader.hpp"
+#include "import/table/cells.hpp"
+#include "import/table/numbering.hpp"
 #include "model/text.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 namespace {
 
 using model::Decimal;
@@ -20,7 +20,7 @@ tl::unexpected<std::string> not_understood(std::string_view what, std::string_vi
     return model::failure(fmt::format("its {} '{}' is not understood", what, model::printable(cell)));
 }
 
-/// An expression where the quotient has no exact decimal.
+/// A decimal if it is exact, or else an expression such as `1/3`.
 std::string quotient(const Decimal& dividend, const Decimal& divisor) {
     const auto near = Decimal::approximate(dividend.to_double() / divisor.to_double());
     return near && *near * divisor == dividend ? near->text() : dividend.text() + '/' + divisor.text();
@@ -28,15 +28,15 @@ std::string quotient(const Decimal& dividend, const Decimal& divisor) {
 
 class TableReader {
 public:
-    TableReader(Sheet& sheet, const ImportChoices& choices, MapDraft& draft)
-        : sheet_{sheet}, choices_{choices}, draft_{draft}, numbering_{sheet, choices, draft} {
+    TableReader(Sheet& sheet, const ImportFlags& flags, MapDraft& draft)
+        : sheet_{sheet}, flags_{flags}, draft_{draft}, numbering_{sheet, flags, draft} {
         // Under "Offset" many manuals give the address on the wire, which must not be added to the value.
         if (numbering_.is_repeated_in(Column::offset)) sheet.columns.erase(Column::offset);
         lists_exponents_ = std::ranges::any_of(sheet.rows, [this](const SheetRow& row) {
-            return parse_integer(cell(row, Column::scale)).value_or(0) < 0;
+            return config::parse_integer(cell(row, Column::scale)).value_or(0) < 0;
         });
-        settle_decimal_mark();
-        settle_length_unit();
+        decide_decimal_mark();
+        decide_length_unit();
     }
 
     void read() {
@@ -60,9 +60,9 @@ public:
 private:
     [[nodiscard]] std::string_view cell(const SheetRow& row, Column column) const { return sheet_.cell(row, column); }
 
-    void settle_decimal_mark() {
-        if (!choices_.decimal_mark.empty()) {
-            mark_ = choices_.decimal_mark == "comma" ? ',' : '.';
+    void decide_decimal_mark() {
+        if (!flags_.decimal_mark.empty()) {
+            mark_ = flags_.decimal_mark == "comma" ? ',' : '.';
             return;
         }
         std::set<char> proved;
@@ -76,14 +76,14 @@ private:
     }
 
     /// Lengths are in bytes when the heading says so, or the types of fixed length do.
-    void settle_length_unit() {
+    void decide_length_unit() {
         counts_bytes_ = folded(cell(sheet_.header, Column::length)).find("byte") != std::string::npos;
         int votes = 0;
         for (const SheetRow& row : sheet_.rows) {
             const auto type = type_in(cell(row, Column::type), 0);
             const auto registers =
                 type && type == type_in(cell(row, Column::type), 2) ? fixed_length(*type) : std::nullopt;
-            const auto length = parse_integer(cell(row, Column::length));
+            const auto length = config::parse_integer(cell(row, Column::length));
             if (registers && length) votes += *length == std::int64_t{2} * *registers ? 1 : -1;
         }
         counts_bytes_ = counts_bytes_ || votes > 0;
@@ -128,7 +128,7 @@ private:
         const auto type = add_layout(row, *place, point);
         if (!type) return model::failure(type.error());
         if (auto scaled = add_scaling(row, *type, point); !scaled) return scaled;
-        add_remarks(row, point);
+        add_details(row, point);
         return {};
     }
 
@@ -172,7 +172,7 @@ private:
 
     void add_order(const SheetRow& row, bool is_wide, DraftPoint& point) {
         auto order = order_in(cell(row, Column::order));
-        if (!order && is_wide) order = order_in(choices_.order);
+        if (!order && is_wide) order = order_in(flags_.order);
         if (!order && is_wide) {
             draft_.ask(row.line, "--order abcd (high word first), cdab (low word first), badc or dcba",
                        fmt::format("'{}' spans several registers, and their order is not clear",
@@ -201,14 +201,14 @@ private:
             if (text.empty()) continue;
             auto parts = factor(row, text);
             if (!parts) return not_understood("scale", text);
-            if (column == Column::scale && lists_exponents_ && parse_integer(text)) {
+            if (column == Column::scale && lists_exponents_ && config::parse_integer(text)) {
                 return model::failure(
                     "its scale may be a power of ten, as the column has negative ones; write 0.1 for -1");
             }
-            if (column == Column::gain && choices_.gain.empty() && parts->first != parts->second) {
+            if (column == Column::gain && flags_.gain.empty() && parts->first != parts->second) {
                 draft_.ask(row.line, "--gain multiplies or --gain divides", "manuals use 'gain' in both directions");
             }
-            const bool divides = column == Column::divisor || (column == Column::gain && choices_.gain == "divides");
+            const bool divides = column == Column::divisor || (column == Column::gain && flags_.gain == "divides");
             if (divides) std::swap(parts->first, parts->second);
             scales.insert(quotient(parts->first, parts->second));
         }
@@ -240,11 +240,11 @@ private:
         return {};
     }
 
-    /// What does not change the value: where it is not understood, the point is kept without it, and read-only.
-    void add_remarks(const SheetRow& row, DraftPoint& point) {
-        bool is_whole = true;
+    /// Limits, labels, access and description. If one is not understood, the point is kept but is read-only.
+    void add_details(const SheetRow& row, DraftPoint& point) {
+        bool is_understood = true;
         const auto lacks = [&](std::string_view what, std::string_view text) {
-            is_whole = false;
+            is_understood = false;
             draft_.note(row.line, fmt::format("'{}' is read-only: {}", model::printable(point.title),
                                               not_understood(what, text).value()));
         };
@@ -262,17 +262,16 @@ private:
             }
         }
         if (const auto labels = labels_in(cell(row, Column::labels))) {
-            std::vector<std::string> entries;
-            for (const model::Label& label : *labels)
-                entries.push_back(fmt::format("{}: {}", label.code, yaml_text(label.text)));
-            point.keys.emplace_back("enum", fmt::format("{{{}}}", fmt::join(entries, ", ")));
+            DraftKeys entries;
+            for (const auto& [text, code] : *labels) entries.emplace_back(std::to_string(code), yaml_text(text));
+            point.keys.emplace_back("enum", flow_mapping(entries));
         } else if (!cell(row, Column::labels).empty()) {
             lacks("list of values", cell(row, Column::labels));
         }
         const auto access = access_in(cell(row, Column::access));
         if (!access && !cell(row, Column::access).empty()) lacks("access", cell(row, Column::access));
-        if (access && access != model::Access::read && is_whole) {
-            point.keys.emplace_back("access", word_for(*access, choices::access));
+        if (access && access != model::Access::read && is_understood) {
+            point.keys.emplace_back("access", access == model::Access::write ? "w" : "rw");
         }
         const std::string_view description = cell(row, Column::description);
         if (!description.empty() && description != point.title)
@@ -280,7 +279,7 @@ private:
     }
 
     const Sheet& sheet_;
-    const ImportChoices& choices_;
+    const ImportFlags& flags_;
     MapDraft& draft_;
     Numbering numbering_;
     std::optional<char> mark_;
@@ -290,12 +289,10 @@ private:
 
 }  // namespace
 
-Loaded<MapDraft> draft_from_table(std::string_view text, const std::string& file, const ImportChoices& choices) {
-    return read_sheet(text, file).map([&](Sheet sheet) {
-        MapDraft draft{.file = file};
-        TableReader{sheet, choices, draft}.read();
-        return draft;
-    });
+MapDraft draft_from_sheet(Sheet sheet, const Source& source) {
+    MapDraft draft{.file = source.file};
+    TableReader{sheet, source.flags, draft}.read();
+    return draft;
 }
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

@@ -1,26 +1,19 @@
-#include "config/import/cells.hpp"
+#include "import/table/cells.hpp"
 
 #include <algorithm>
 
-#include "config/import/sheet.hpp"
-#include "config/keys.hpp"
 #include "config/reader.hpp"
+#include "import/words.hpp"
 #include "model/text.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 namespace {
 
 constexpr std::string_view digits = "0123456789";
 
-template <typename Enum>
-std::optional<Enum> enum_in(std::string_view cell, std::span<const std::string_view> groups) {
-    const auto group = group_of(folded(cell), groups);
-    return group ? std::optional{static_cast<Enum>(*group)} : std::nullopt;
-}
-
 /// The table that a list of function codes such as `03/06` or `FC4` is about.
 std::optional<model::Table> table_of_functions(std::string_view cell) {
-    constexpr auto functions = words(" 1 5 15 ", " 2 ", " 4 ", " 3 6 16 ");
+    using enum model::Table;
     const std::string lower = model::lower_case(cell);
     std::optional<model::Table> table;
     for (std::string_view rest = lower; !rest.empty();) {
@@ -28,9 +21,10 @@ std::optional<model::Table> table_of_functions(std::string_view cell) {
         rest.remove_prefix(std::min(word.size() + 1, rest.size()));
         if (word.starts_with("fc")) word.remove_prefix(2);
         if (word.empty()) continue;
-        const auto next = enum_in<model::Table>(std::to_string(parse_integer(word).value_or(0)), functions);
+        const auto next = look_up<model::Table>(std::to_string(config::parse_integer(word).value_or(0)),
+                                                {{coil, "1 5 15"}, {discrete, "2"}, {input, "4"}, {holding, "3 6 16"}});
         if (!next || (table && holds_bits(*table) != holds_bits(*next))) return std::nullopt;
-        if (table != model::Table::holding && table != model::Table::coil) table = next;
+        if (table != holding && table != coil) table = next;
     }
     return table;
 }
@@ -53,49 +47,63 @@ std::string without_spaces(std::string_view cell) {
 
 }  // namespace
 
+std::string folded(std::string_view text) {
+    std::string word = model::lower_case(text);
+    std::erase_if(word, [](char letter) { return (letter < 'a' || letter > 'z') && (letter < '0' || letter > '9'); });
+    return word;
+}
+
 std::optional<model::Table> table_in(std::string_view cell) {
-    constexpr auto tables = words(" coil coils 0x 0xxxx ", " discrete discreteinput discreteinputs di 1x 1xxxx ",
-                                  " input inputregister inputregisters ir 3x 3xxxx ",
-                                  " holding holdingregister holdingregisters hr 4x 4xxxx ");
-    const auto named = enum_in<model::Table>(cell, tables);
+    using enum model::Table;
+    const auto named =
+        look_up<model::Table>(folded(cell), {{coil, "coil coils 0x 0xxxx"},
+                                             {discrete, "discrete discreteinput discreteinputs di 1x 1xxxx"},
+                                             {input, "input inputregister inputregisters ir 3x 3xxxx"},
+                                             {holding, "holding holdingregister holdingregisters hr 4x 4xxxx"}});
     return named ? named : table_of_functions(cell);
 }
 
 std::optional<model::Type> type_in(std::string_view cell, std::int64_t registers) {
-    using model::Type;
-    // In the order of `Type`.
-    constexpr auto types =
-        words(" bool boolean bit ", " u8 uint8 uint8t byte usint ", " i8 s8 int8 int8t sint8 ",
-              " u16 uint16 uint16t ushort unsignedshort unsigned16 unsignedint16 16bitunsigned unsigned16bit "
-              "bitfield16 enum16 ",
-              " i16 s16 int16 int16t sint16 short signed16 signedint16 16bitsigned signed16bit ",
-              " u32 uint32 uint32t udint dword ulong unsignedlong unsigned32 unsignedint32 32bitunsigned unsigned32bit "
-              "bitfield32 ",
-              " i32 s32 int32 int32t sint32 dint long signed32 signedint32 32bitsigned signed32bit ",
-              " u64 uint64 uint64t ulint qword unsigned64 ", " i64 s64 int64 int64t sint64 lint signed64 ",
-              " f32 float32 float real real32 single ieee754 32bitfloat floatingpoint ", " f64 float64 double lreal ",
-              " bcd16 bcd ", " bcd32 ", " string str text ascii char ");
-    constexpr auto of_any_width =
-        words(" unsigned uint word unsignedint unsignedinteger ", " signed int integer signedint ");
-    if (const auto is_signed = group_of(folded(cell), of_any_width)) {
-        if (registers == 2) return *is_signed != 0 ? Type::i32 : Type::u32;
-        if (registers == 4) return *is_signed != 0 ? Type::i64 : Type::u64;
-        return *is_signed != 0 ? Type::i16 : Type::u16;
-    }
-    return enum_in<Type>(cell, types);
+    using enum model::Type;
+    static const Dictionary<model::Type> types{
+        {boolean, "bool boolean bit"},
+        {u8, "u8 uint8 uint8t byte usint"},
+        {i8, "i8 s8 int8 int8t sint8"},
+        {u16, "u16 uint16 uint16t ushort unsignedshort unsigned16 unsignedint16 16bitunsigned unsigned16bit"},
+        {u16, "bitfield16 enum16"},
+        {i16, "i16 s16 int16 int16t sint16 short signed16 signedint16 16bitsigned signed16bit"},
+        {u32, "u32 uint32 uint32t udint dword ulong unsignedlong unsigned32 unsignedint32 32bitunsigned unsigned32bit"},
+        {u32, "bitfield32"},
+        {i32, "i32 s32 int32 int32t sint32 dint long signed32 signedint32 32bitsigned signed32bit"},
+        {u64, "u64 uint64 uint64t ulint qword unsigned64"},
+        {i64, "i64 s64 int64 int64t sint64 lint signed64"},
+        {f32, "f32 float32 float real real32 single ieee754 32bitfloat floatingpoint"},
+        {f64, "f64 float64 double lreal"},
+        {bcd16, "bcd16 bcd"},
+        {bcd32, "bcd32"},
+        {string, "string str text ascii char"}};
+    const std::string word = folded(cell);
+    const bool is_signed = is_one_of(word, "signed int integer signedint");
+    if (!is_signed && !is_one_of(word, "unsigned uint word unsignedint unsignedinteger")) return look_up(word, types);
+    if (registers == 2) return is_signed ? i32 : u32;
+    if (registers == 4) return is_signed ? i64 : u64;
+    return is_signed ? i16 : u16;
 }
 
 std::optional<model::ByteOrder> order_in(std::string_view cell) {
+    using enum model::ByteOrder;
     // "Little-endian" is not here: manuals use it for both cdab and dcba.
-    constexpr auto orders =
-        words(" abcd ab big bigendian be highwordfirst mswfirst ", " cdab wordswap wordswapped lowwordfirst lswfirst ",
-              " badc ba byteswap byteswapped ", " dcba ");
-    return enum_in<model::ByteOrder>(cell, orders);
+    return look_up<model::ByteOrder>(folded(cell), {{abcd, "abcd ab big bigendian be highwordfirst mswfirst"},
+                                                    {cdab, "cdab wordswap wordswapped lowwordfirst lswfirst"},
+                                                    {badc, "badc ba byteswap byteswapped"},
+                                                    {dcba, "dcba"}});
 }
 
 std::optional<model::Access> access_in(std::string_view cell) {
-    constexpr auto kinds = words(" r ro read readonly ", " rw wr readwrite readandwrite ", " w wo write writeonly ");
-    return enum_in<model::Access>(cell, kinds);
+    using enum model::Access;
+    return look_up<model::Access>(
+        folded(cell),
+        {{read, "r ro read readonly"}, {read_write, "rw wr readwrite readandwrite"}, {write, "w wo write writeonly"}});
 }
 
 std::optional<model::Labels> labels_in(std::string_view cell) {
@@ -106,7 +114,7 @@ std::optional<model::Labels> labels_in(std::string_view cell) {
         cell.remove_prefix(std::min(item.size() + 1, cell.size()));
         const std::size_t split = item.find_first_of("=:");
         if (split == std::string_view::npos) return std::nullopt;
-        const auto code = parse_integer(item.substr(0, split));
+        const auto code = config::parse_integer(item.substr(0, split));
         const std::string_view text = model::trimmed(item.substr(split + 1));
         if (!code || text.empty() || text.find_first_of("=:") != std::string_view::npos) return std::nullopt;
         labels.push_back({std::string{text}, *code});
@@ -149,7 +157,7 @@ std::optional<model::Decimal> number_in(std::string_view cell, char mark) {
         text.erase(at, 1);
     }
     std::ranges::replace(text, mark, '.');
-    return parse_number(text);
+    return config::parse_number(text);
 }
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

@@ -4,9 +4,16 @@
 #include <utility>
 #include <vector>
 
-#include "config/import/import.hpp"
+#include "import/import.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
+
+/// The file to import.
+struct Source {
+    std::string_view text;
+    std::string file;
+    ImportFlags flags;
+};
 
 /// Keys of a map, with their values as YAML.
 using DraftKeys = std::vector<std::pair<std::string, std::string>>;
@@ -23,20 +30,20 @@ struct MapDraft {
     std::string file{};
     DraftKeys modbus{};
     std::vector<DraftPoint> points{};
-    Problems notes{};
+    config::Problems notes{};
     /// One for each flag that is needed.
-    Problems questions{};
+    config::Problems questions{};
 
     void note(int line, std::string message) { notes.push_back({file, line, std::move(message)}); }
     void leave_out(int line, const std::string& title, const std::string& reason);
+    /// Asks for each flag only once.
     void ask(int line, std::string_view flag, const std::string& message);
 };
 
-Loaded<MapDraft> draft_from_table(std::string_view text, const std::string& file, const ImportChoices& choices);
-Loaded<MapDraft> draft_from_home_assistant(std::string_view text, const std::string& file,
-                                           const ImportChoices& choices);
-
-/// Someone's text as a YAML scalar that stays text in a map.
+/// Text from the file as a YAML scalar, quoted where that is needed.
 std::string yaml_text(std::string_view text);
 
-}  // namespace rtu2mqtt::config
+/// `{key: value, key: value}`
+std::string flow_mapping(const DraftKeys& keys);
+
+}  // namespace rtu2mqtt::importer

@@ -8,11 +8,14 @@
 #include "model/point.hpp"
 
 // What the cells of register tables say, in the words that manuals use. Each gives nothing for what it does not know.
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
+
+/// In lower case, and only letters and digits: `Data Type` and `data_type` are the same word.
+std::string folded(std::string_view text);
 
 std::optional<model::Table> table_in(std::string_view cell);
 
-/// `registers` settles words such as `signed`; 0 when it is not known.
+/// `registers` gives the width for words such as `signed`. It is 0 when it is not known.
 std::optional<model::Type> type_in(std::string_view cell, std::int64_t registers);
 
 std::optional<model::ByteOrder> order_in(std::string_view cell);
@@ -33,4 +36,4 @@ bool needs_decimal_mark(std::string_view cell);
 /// `mark` is used only where it is needed.
 std::optional<model::Decimal> number_in(std::string_view cell, char mark);
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

@@ -1,18 +1,19 @@
-#include "config/import/import.hpp"
+#include "import/import.hpp"
 
-#include "config/import/sheet.hpp"
 #include "model/format.hpp"
 #include "unit/config/helpers.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 namespace {
 
+using config::Mistake;
+using config::point_of;
 using testing::HasSubstr;
 
-ImportedMap imported(const std::string& text, const ImportChoices& choices = {}) {
-    auto map = import_map(text, "table", choices);
+ImportedMap imported(const std::string& text, const ImportFlags& flags = {}) {
+    auto map = import_map(text, "table", flags);
     if (!map) throw std::runtime_error{to_text(map.error().problems)};
-    must(parse_map(map->text));
+    config::must(config::parse_map(map->text));
     return std::move(*map);
 }
 
@@ -43,7 +44,7 @@ TEST(ImportTable, WhatIsAmbiguousAsksForAFlagThatSettlesIt) {
     struct Row {
         std::string text;
         std::string flag;
-        ImportChoices choices;
+        ImportFlags flags;
         std::string result;
     };
     const std::vector<Row> rows{
@@ -73,7 +74,7 @@ TEST(ImportTable, WhatIsAmbiguousAsksForAFlagThatSettlesIt) {
         EXPECT_TRUE(asked.error().needs_flags);
         ASSERT_EQ(asked.error().problems.size(), 1U) << to_text(asked.error().problems);
         EXPECT_THAT(asked.error().problems[0].message, HasSubstr(row.flag));
-        EXPECT_THAT(imported(row.text, row.choices).text, HasSubstr(row.result));
+        EXPECT_THAT(imported(row.text, row.flags).text, HasSubstr(row.result));
     }
 }
 
@@ -92,7 +93,7 @@ TEST(ImportTable, ARowThatCannotBeToldForSureIsLeftOutAndListed) {
          }) {
         const ImportedMap map = imported("Name,Address,Type,Scale,Unit\nA,40001,u16\n" + row.text);
         EXPECT_EQ(map.points, 1U);
-        expect_one_problem(Loaded<int>{tl::make_unexpected(map.notes)}, {row.text, row.message, 3});
+        expect_one_problem(config::Loaded<int>{tl::make_unexpected(map.notes)}, {row.text, row.message, 3});
     }
 }
 
@@ -108,17 +109,17 @@ C,30001,u16,rw)");
           "table:4: 'B' is read-only: its max 'P12'", "table:4: b overlaps a", "table:5: 'C' is without its access"}) {
         EXPECT_THAT(notes, HasSubstr(note));
     }
-    EXPECT_EQ(point_of(must(parse_map(map.text)), "b").access, model::Access::read);
+    EXPECT_EQ(point_of(config::must(config::parse_map(map.text)), "b").access, model::Access::read);
 }
 
 TEST(ImportTable, NamesBecomeUniqueAndTextStaysText) {
-    const SharedMap map = must(parse_map(imported(R"csv(Name,Address,Description,Values
+    const config::SharedMap map = config::must(config::parse_map(imported(R"csv(Name,Address,Description,Values
 Größe (L1),40001,"a, b: {c} # ""d"" <n>","0=Off; 1=On, slow"
 Größe L1,40002
 ts,40003
 温度,40004
 null,40005)csv")
-                                             .text));
+                                                                     .text));
     EXPECT_EQ(point_of(map, "grose_l1").display.name, "Größe (L1)");
     EXPECT_EQ(point_of(map, "grose_l1").display.description, "a, b: {c} # \"d\" < n>");
     EXPECT_EQ(point_of(map, "grose_l1").cases[0].labels->at(1).text, "On, slow");
@@ -147,9 +148,14 @@ TEST(ImportTable, AScaleThatMayBeAnExponentIsNotTakenForAFactor) {
 }
 
 TEST(ImportTable, ASecondTableWithOtherHeadingsIsRefused) {
-    const auto sheet = read_sheet("Name,Register,Multiplier\nA,30001,0.1\nName,Register,Divisor\nC,30003,10", "f");
-    ASSERT_FALSE(sheet.has_value());
-    EXPECT_THAT(to_text(sheet.error()), HasSubstr("f:3: another table begins here"));
+    const auto map = import_map("Name,Register,Multiplier\nA,30001,0.1\nName,Register,Divisor\nC,30003,10", "f");
+    ASSERT_FALSE(map.has_value());
+    EXPECT_THAT(to_text(map.error().problems), HasSubstr("f:3: another table begins here"));
+}
+
+TEST(ImportTable, TextAfterAClosingQuoteStaysInItsCell) {
+    EXPECT_EQ(points_in(imported("Name,Register\n\"Pump\" speed,40001\n\"Flow\",40003\n")),
+              "  pump_speed: {register: 40001, type: u16}\n  flow: {register: 40003, type: u16}\n");
 }
 
 TEST(ImportTable, LengthsInBytesAreToldFromTheTypes) {
@@ -165,7 +171,7 @@ TEST(ImportTable, AFileThatIsNoTableFailsWithTheCause) {
                                                        {"modbus: !include hubs.yaml", "another file", 1}}) {
         const auto map = import_map(mistake.text, "table");
         ASSERT_FALSE(map.has_value()) << mistake.text;
-        expect_one_problem(Loaded<int>{tl::make_unexpected(map.error().problems)}, mistake);
+        expect_one_problem(config::Loaded<int>{tl::make_unexpected(map.error().problems)}, mistake);
     }
 }
 
@@ -192,7 +198,7 @@ modbus:
 )";
 
 TEST(ImportHomeAssistant, EntitiesDecodeAsHomeAssistantDecodesThem) {
-    const SharedMap map = must(parse_map(imported(home_assistant_file).text));
+    const config::SharedMap map = config::must(config::parse_map(imported(home_assistant_file).text));
     const std::vector<std::tuple<std::string, int, model::Words, std::string>> rows{
         {"flow", 1, {0xFFF6}, "-1"},
         {"flow", 1, {0x8000}, "None"},
@@ -214,7 +220,7 @@ TEST(ImportHomeAssistant, EntitiesDecodeAsHomeAssistantDecodesThem) {
 
 TEST(ImportHomeAssistant, AllThatIsNotCarriedOverIsListed) {
     std::vector<std::string> notes;
-    for (const Problem& note : imported(home_assistant_file).notes) notes.push_back(to_text(note));
+    for (const auto& note : imported(home_assistant_file).notes) notes.push_back(to_text(note));
     EXPECT_THAT(notes, testing::ElementsAre(
                            HasSubstr("3: the hub's type, port"), HasSubstr("9: 'Energy' is without its unique_id"),
                            HasSubstr("11: 'Odd' is left out: its data_type 'custom'"),
@@ -231,4 +237,4 @@ TEST(ImportHomeAssistant, AClimateGivesItsTemperatureAndItsTarget) {
 }
 
 }  // namespace
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

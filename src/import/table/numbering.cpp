@@ -1,14 +1,14 @@
-#include "config/import/numbering.hpp"
+#include "import/table/numbering.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "config/import/cells.hpp"
 #include "config/reader.hpp"
+#include "import/table/cells.hpp"
 #include "model/text.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 namespace {
 
 constexpr int first_register = 40001;
@@ -17,7 +17,7 @@ bool consists_of(std::string_view text, std::string_view letters) {
     return !text.empty() && text.find_first_not_of(letters) == std::string_view::npos;
 }
 
-/// What cannot, such as a total under the column, says nothing about how the others are numbered.
+/// A larger number, such as a total under the column, says nothing about how the addresses are numbered.
 bool could_be_address(std::int64_t number) { return number <= 65536 || number == 300'000 || number == 400'000; }
 
 bool is_decimal(std::string_view text) { return consists_of(text, "0123456789"); }
@@ -25,22 +25,22 @@ bool is_bare_hexadecimal(std::string_view text) { return consists_of(text, "0123
 
 }  // namespace
 
-Numbering::Numbering(const Sheet& sheet, const ImportChoices& choices, MapDraft& draft)
-    : sheet_{sheet}, choices_{choices}, draft_{draft} {
-    settle_radix();
-    settle_base();
+Numbering::Numbering(const Sheet& sheet, const ImportFlags& flags, MapDraft& draft)
+    : sheet_{sheet}, flags_{flags}, draft_{draft} {
+    decide_radix();
+    decide_base();
 }
 
-void Numbering::settle_radix() {
+void Numbering::decide_radix() {
     const std::string heading = folded(sheet_.cell(sheet_.header, Column::address));
-    is_hexadecimal_ = choices_.radix ? choices_.radix == 16 : heading.find("hex") != std::string::npos;
+    is_hexadecimal_ = flags_.radix ? flags_.radix == 16 : heading.find("hex") != std::string::npos;
     for (const SheetRow& row : sheet_.rows) {
         const std::string_view cell = sheet_.cell(row, Column::address);
         const std::size_t mark = cell.find_first_of(".,");
         if (mark != std::string_view::npos && is_decimal(cell.substr(mark + 1)) && !needs_decimal_mark(cell)) {
             has_fractions_ = has_fractions_ || !consists_of(cell.substr(mark + 1), "0");
         }
-        if (!is_hexadecimal_ && !choices_.radix && is_bare_hexadecimal(cell) && !is_decimal(cell)) {
+        if (!is_hexadecimal_ && !flags_.radix && is_bare_hexadecimal(cell) && !is_decimal(cell)) {
             draft_.ask(
                 row.line, "--radix 16 or --radix 10",
                 fmt::format("the address '{}' looks hexadecimal, so the others may be too", model::printable(cell)));
@@ -48,7 +48,7 @@ void Numbering::settle_radix() {
     }
 }
 
-void Numbering::settle_base() {
+void Numbering::decide_base() {
     const SheetRow* first = nullptr;
     bool has_zero = false;
     bool fits_registers = true;
@@ -60,13 +60,13 @@ void Numbering::settle_base() {
         if (first == nullptr) first = &row;
         has_zero = has_zero || written->value == 0;
         const auto table = table_in(sheet_.cell(row, Column::table));
-        const auto location = parse_register_number(written->decimal_digits);
+        const auto location = config::parse_register_number(written->decimal_digits);
         if (location && !holds_bits(location->table)) ++register_numbers;
         if (!location && table != model::Table::coil && could_be_address(written->value)) ++plain_numbers;
         if (location && table && table != location->table) fits_registers = false;
     }
-    if (choices_.base) {
-        base_ = *choices_.base;
+    if (flags_.base) {
+        base_ = *flags_.base;
     } else if (register_numbers > 0 && plain_numbers == 0 && fits_registers) {
         base_ = first_register;
     } else if (first != nullptr && (!has_zero || register_numbers > 0)) {
@@ -89,13 +89,13 @@ bool Numbering::is_repeated_in(Column column) const {
         const auto written = written_in(row);
         const std::string cell{sheet_.cell(row, column)};
         if (!written || cell.empty()) continue;
-        const auto location = parse_register_number(written->decimal_digits);
+        const auto location = config::parse_register_number(written->decimal_digits);
         const std::int64_t address = location ? location->address : written->value;
         const auto is_near = [&](std::optional<std::int64_t> other) {
             return other && *other >= address - 1 && *other <= address + 1;
         };
-        if (!is_near(parse_integer(cell)) && !is_near(parse_integer("0x" + cell))) return false;
-        has_proof = has_proof || parse_integer(cell) != 0;
+        if (!is_near(config::parse_integer(cell)) && !is_near(config::parse_integer("0x" + cell))) return false;
+        has_proof = has_proof || config::parse_integer(cell) != 0;
     }
     return has_proof;
 }
@@ -118,7 +118,7 @@ std::optional<Numbering::Written> Numbering::parse(std::string_view text) const 
         if (is_grouped) word.erase(word.size() - 4, 1);
         if (!is_decimal(word)) return std::nullopt;
     }
-    const auto value = parse_integer(word);
+    const auto value = config::parse_integer(word);
     if (!value || *value > 999'999) return std::nullopt;
     return Written{.value = *value, .decimal_digits = is_decimal(word) ? word : ""};
 }
@@ -140,7 +140,8 @@ model::Result<Numbering::Place> Numbering::place_by_number(const Written& writte
     const std::size_t width = std::max<std::size_t>(5, written.decimal_digits.size());
     const bool is_whole = written.decimal_digits.size() >= 5 || table == model::Table::coil;
     const std::string number = fmt::format("{:0{}}", written.value + first_register - base_, width);
-    const auto location = is_whole && !written.decimal_digits.empty() ? parse_register_number(number) : std::nullopt;
+    const auto location =
+        is_whole && !written.decimal_digits.empty() ? config::parse_register_number(number) : std::nullopt;
     if (!location) return model::failure("its address is not a register number like the others");
     if (table && table != location->table) return model::failure("its register number is not in its table");
     return Place{*location, written.span, number};
@@ -158,7 +159,7 @@ model::Result<Numbering::Place> Numbering::place_of(const SheetRow& row) const {
     if (!named.empty() && !table) return model::failure(fmt::format("'{}' is not a table", model::printable(named)));
     if (base_ > 1) return place_by_number(*written, table);
 
-    if (!table) table = table_in(choices_.table);
+    if (!table) table = table_in(flags_.table);
     if (!table) {
         draft_.ask(row.line, "--table holding, input, coil or discrete", "nothing says which table this address is in");
     }
@@ -167,4 +168,4 @@ model::Result<Numbering::Place> Numbering::place_of(const SheetRow& row) const {
     return Place{{table.value_or(model::Table::holding), static_cast<std::uint16_t>(address)}, written->span};
 }
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer

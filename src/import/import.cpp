@@ -1,26 +1,24 @@
-#include "config/import/import.hpp"
+#include "import/import.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <filesystem>
+#include <map>
 #include <set>
 
-#include "config/import/draft.hpp"
-#include "config/keys.hpp"
 #include "config/map/blocks.hpp"
 #include "config/map_library.hpp"
+#include "import/formats/formats.hpp"
+#include "import/words.hpp"
 #include "model/text.hpp"
 
-namespace rtu2mqtt::config {
+namespace rtu2mqtt::importer {
 namespace {
 
-bool is_home_assistant(std::string_view text, const std::string& file) {
-    const std::string extension = model::lower_case(std::filesystem::path{file}.extension().string());
-    return extension == ".yaml" || extension == ".yml" || text.starts_with("modbus:") ||
-           text.find("\nmodbus:") != std::string_view::npos;
-}
+using config::Problem;
+using config::Problems;
 
+/// `grose_l1` for "Größe (L1)".
 std::string slug_of(std::string_view title) {
     constexpr std::size_t longest_slug = 56;
     constexpr std::string_view accented = "äöüÄÖÜßáàâåéèêëíîóôøúùñçµ";
@@ -32,7 +30,7 @@ std::string slug_of(std::string_view title) {
         if (accent != std::string_view::npos && accent % 2 == 0) {
             slug += plain[accent / 2];
             ++place;
-        } else if (lower[place] != '_' && is_name(lower.substr(place, 1))) {
+        } else if (lower[place] != '_' && config::is_name(lower.substr(place, 1))) {
             slug += lower[place];
         } else if (!slug.empty() && slug.back() != '_') {
             slug += '_';
@@ -42,14 +40,7 @@ std::string slug_of(std::string_view title) {
     return slug.empty() ? "point" : slug;
 }
 
-std::string flow_mapping(const DraftKeys& keys) {
-    std::vector<std::string> entries;
-    entries.reserve(keys.size());
-    for (const auto& [key, value] : keys) entries.push_back(fmt::format("{}: {}", key, value));
-    return fmt::format("{{{}}}", fmt::join(entries, ", "));
-}
-
-/// Holds the draft to the loader itself, so that what is written is sure to load.
+/// Writes a draft as YAML. It tries each point on the real loader, so the map is sure to load.
 class MapWriter {
 public:
     MapWriter(MapDraft draft, const std::string& name) : draft_{std::move(draft)} {
@@ -75,15 +66,14 @@ public:
 private:
     /// Drops the keys that the loader refuses, as long as the value that is read stays the same.
     bool make_loadable(DraftPoint& point) {
-        constexpr auto dispensable = words("device_class", "state_class", "precision", "icon", "unit", "interval",
-                                           "access", "min", "max", "enum");
+        constexpr auto dispensable = "device_class state_class precision icon unit interval access min max enum";
         while (true) {
-            const auto loaded = parse_map(head_ + "  it: " + flow_mapping(point.keys));
+            const auto loaded = config::parse_map(head_ + "  it: " + flow_mapping(point.keys));
             if (loaded) return true;
             const std::string& reason = loaded.error().front().message;
             const std::string key = reason.substr(0, reason.find(':'));
             const std::string cause = reason.substr(0, reason.find(';'));
-            if (std::ranges::count(dispensable, key) == 0 || !erase_key(point, key)) {
+            if (!is_one_of(key, dispensable) || !erase_key(point, key)) {
                 draft_.leave_out(point.line, point.title, cause);
                 return false;
             }
@@ -101,16 +91,16 @@ private:
         const std::string slug = slug_of(point.title);
         std::string name = slug;
         for (int& count = repeats_[slug]; !taken_.insert(name).second;) name = fmt::format("{}_{}", slug, ++count + 1);
-        if (point.title != title_from(name) && point.title != name)
+        if (point.title != config::title_from(name) && point.title != name)
             point.keys.emplace_back("name", yaml_text(point.title));
         points_.emplace_back(std::move(name), std::move(point));
     }
 
-    /// Gives the problems that are of another kind.
+    /// Adds `overlaps` where the loader asks for it. Returns any other problem.
     Problems allow_overlaps() {
         const auto first_line = static_cast<int>(std::ranges::count(head_, '\n')) + 1;
         while (true) {
-            const auto loaded = parse_map(text());
+            const auto loaded = config::parse_map(text());
             if (loaded) return {};
             for (const Problem& problem : loaded.error()) {
                 if (problem.line == 0 && loaded.error().size() > 1) continue;  // says only that there are more
@@ -139,47 +129,27 @@ private:
     std::map<std::string, int> repeats_;
 };
 
+config::Loaded<MapDraft> read_any_format(const Source& source) {
+    for (const auto read : formats) {
+        if (auto draft = read(source)) return std::move(*draft);
+    }
+    return config::refusal({source.file, 0,
+                            "no header was found; a table needs columns such as Address and Name, separated by commas, "
+                            "semicolons, tabs or |"});
+}
+
 }  // namespace
 
-void MapDraft::leave_out(int line, const std::string& title, const std::string& reason) {
-    note(line, fmt::format("'{}' is left out: {}", model::printable(title), reason));
-}
-
-void MapDraft::ask(int line, std::string_view flag, const std::string& message) {
-    const std::string advice = fmt::format("; give {}", flag);
-    if (std::ranges::none_of(questions, [&](const Problem& asked) { return asked.message.ends_with(advice); })) {
-        questions.push_back({file, line, message + advice});
-    }
-}
-
-std::string yaml_text(std::string_view text) {
-    constexpr std::string_view harmless = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_ ./()°²³µ";
-    if (!text.empty() && text == model::trimmed(text) && text.find_first_not_of(harmless) == std::string_view::npos &&
-        !model::equal_ignoring_case(text, "null")) {
-        return std::string{text};
-    }
-    // In a map, `<word>` would be a placeholder.
-    std::string spaced;
-    for (std::size_t place = 0; place < text.size(); ++place) {
-        spaced += text[place];
-        if (text[place] != '<') continue;
-        const auto end = text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_.", place + 1);
-        if (end != std::string_view::npos && text[end] == '>') spaced += ' ';
-    }
-    return model::json_string(spaced);
-}
-
 tl::expected<ImportedMap, ImportFailure> import_map(std::string_view text, const std::string& file,
-                                                    const ImportChoices& choices) {
-    auto draft = is_home_assistant(text, file) ? draft_from_home_assistant(text, file, choices)
-                                               : draft_from_table(text, file, choices);
+                                                    const ImportFlags& flags) {
+    auto draft = read_any_format({text, file, flags});
     if (!draft) return tl::make_unexpected(ImportFailure{draft.error()});
     if (!draft->questions.empty()) return tl::make_unexpected(ImportFailure{draft->questions, true});
-    if (draft->points.size() > most_points_in_map) {
+    if (draft->points.size() > config::most_points_in_map) {
         return tl::make_unexpected(
-            ImportFailure{{{file, 0, fmt::format("more than the limit of {} points", most_points_in_map)}}});
+            ImportFailure{{{file, 0, fmt::format("more than the limit of {} points", config::most_points_in_map)}}});
     }
-    return MapWriter{std::move(*draft), choices.name.empty() ? "Imported instrument" : choices.name}.write();
+    return MapWriter{std::move(*draft), flags.name.empty() ? "Imported instrument" : flags.name}.write();
 }
 
-}  // namespace rtu2mqtt::config
+}  // namespace rtu2mqtt::importer
