@@ -14,3 +14,8 @@ pkg_check_modules(libmodbus REQUIRED IMPORTED_TARGET libmodbus)
 pkg_check_modules(libsystemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(sqlite3 REQUIRED IMPORTED_TARGET sqlite3)
+
+# utfcpp is only headers, and the name of its own target differs between versions 3 and 4.
+find_path(utfcpp_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
+add_library(utfcpp::utfcpp INTERFACE IMPORTED)
+target_include_directories(utfcpp::utfcpp INTERFACE ${utfcpp_INCLUDE_DIR})

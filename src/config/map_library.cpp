@@ -74,11 +74,11 @@ Loaded<MapSummary> MapLibrary::describe(const std::string& name) const {
     if (!source) return tl::make_unexpected(report.problems());
 
     MapSummary summary{.file = source->file, .options = summarise_options(source->head, report)};
-    Options stand_ins;
+    Options examples;
     for (const OptionSummary& option : summary.options) {
-        if (option.required) stand_ins[option.name] = stand_in_for(option);
+        if (option.required) examples[option.name] = example_value(option);
     }
-    summary.preview = build_map(*source, changes_for(stand_ins), report);
+    summary.preview = build_map(*source, changes_for(examples), report);
     if (report.count() != 0) return tl::make_unexpected(report.problems());
     return summary;
 }

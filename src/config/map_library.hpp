@@ -12,6 +12,7 @@
 #include "config/environment.hpp"
 #include "config/problem.hpp"
 #include "model/device_spec.hpp"
+#include "model/json.hpp"
 
 namespace rtu2mqtt::config {
 
@@ -39,6 +40,9 @@ struct MapSummary {
     /// With the options' defaults, and a stand-in for each required one: to show or recognise, never to write with.
     SharedMap preview{};
 };
+
+/// The map as it was understood, for `maps --json`. Secrets are masked.
+model::Json to_json(const MapSummary& map);
 
 /// The folders in `RTU2MQTT_MAP_PATH`, then the one that belongs to this executable.
 std::vector<std::filesystem::path> installed_map_dirs();

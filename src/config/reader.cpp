@@ -40,7 +40,7 @@ void Report::add(const Node& at, std::string message, std::string_view aspect) {
     if (is_full()) return;
     const Position& place = at.position();
     const std::string detail = place.line == 0 ? message : std::string{aspect};
-    if (blamed_.emplace(file_of(at), place.line, place.column, detail).second) {
+    if (reported_.emplace(file_of(at), place.line, place.column, detail).second) {
         problems_.push_back({file_of(at), place.line, std::move(message)});
     }
 }

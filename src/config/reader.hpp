@@ -37,7 +37,7 @@ public:
 
 private:
     Problems problems_;
-    std::set<std::tuple<std::string, int, int, std::string>> blamed_;
+    std::set<std::tuple<std::string, int, int, std::string>> reported_;
     std::size_t count_ = 0;
 };
 

@@ -5,9 +5,8 @@
 #include <algorithm>
 
 #include "config/document.hpp"
-#include "config/keys.hpp"
 #include "config/map/builder.hpp"
-#include "config/site_readers.hpp"
+#include "config/site_keys.hpp"
 #include "config/writable.hpp"
 #include "model/text.hpp"
 
@@ -23,7 +22,7 @@ constexpr std::size_t most_points_in_site = 500'000;
 constexpr std::size_t most_points_in_maps = 100'000;
 
 /// Equal for two lines that would open the same port or connection.
-std::string end_of(const modbus::LinkSettings& link) {
+std::string port_identity(const modbus::LinkSettings& link) {
     if (!link.is_serial()) return fmt::format("{}:{}", model::lower_case(link.host), link.tcp_port);
     std::error_code error;
     const fs::path resolved = fs::weakly_canonical(link.port, error);
@@ -88,15 +87,17 @@ public:
 
     Loaded<Site> read(const Node& document) && {
         const Node expanded = with_environment(without_extensions(document), environment_, report_);
-        const Section top = Setting{expanded, "the site file", report_}.section(keys::site);
-        read_services(top, folder_, environment_, site_);
+        const Section top = Setting{expanded, "the site file", report_}.section(site_keys.names);
+        const auto credentials = environment_.find("CREDENTIALS_DIRECTORY");
+        const SiteFolders folders{folder_, credentials != environment_.end() ? credentials->second : ""};
+        site_keys.read(top, {.folders = &folders}, site_);
         const std::size_t before = report_.count();
         site_.map_dirs = read_map_dirs(top["map_dirs"], folder_, environment_);
         lacks_a_folder_ = report_.count() != before;
         MapSources sources{site_.map_dirs, report_};
 
-        for (const auto& [name, line] : listed(top.required("lines"), most_lines)) read_line(name, line);
-        for (const auto& [name, device] : listed(top.required("devices"), most_devices)) {
+        for (const auto& [name, line] : listed(top["lines"], most_lines)) read_line(name, line);
+        for (const auto& [name, device] : listed(top["devices"], most_devices)) {
             read_device(name, device, sources);
         }
         for (const auto& [name, members] : top["groups"].entries()) read_group(name, members);
@@ -126,7 +127,7 @@ private:
         line.defined_on = name.node().position().line;
         mix_into(line.digest, line.link.port + canonical(written.node()));
         if (link) {
-            const auto [other, fresh] = line_of_end_.emplace(end_of(*link), line.name);
+            const auto [other, fresh] = line_of_port_.emplace(port_identity(*link), line.name);
             if (!fresh) {
                 report_.add(written.node()[written.node().find("host") != nullptr ? "host" : "port"],
                             fmt::format("line {} has this port already; put the devices of both on one line",
@@ -150,46 +151,36 @@ private:
     }
 
     void read_device(const Setting& name, const Setting& body, MapSources& sources) {
-        using std::chrono::milliseconds;
         const std::size_t before = report_.count();
-        const Section written = Setting{body.node(), "device " + body.label(), report_}.section(keys::device);
+        const Section written = Setting{body.node(), "device " + body.label(), report_}.section(device_keys.names);
         const bool has_known_keys = report_.count() == before;
-        model::DeviceSpec device{.name = name.name().value_or(name.node().text())};
+        model::DeviceSpec device{.name = name.name().value_or(name.node().text()), .address = 0};
         device_names_.push_back(device.name);
-        device.title = written["name"].text().value_or(title_from(device.name));
-        device.interval = written["interval"].duration().value_or(device.interval);
-        device.slow_interval = written["slow_interval"].duration().value_or(device.slow_interval);
-        device.max_age = written["max_age"].duration(milliseconds{1});
-        device.resume_after = written["resume_after"].duration(milliseconds{1}).value_or(device.resume_after);
-        device.command_expiry = written["command_expiry"].duration(milliseconds{1}).value_or(device.command_expiry);
-        const bool has_valid_times = report_.count() == before;
+        device.title = title_from(device.name);
+        device_keys.read(written, {}, device);
+        const bool has_valid_values = report_.count() == before;
 
         const BuiltMap built = map_of(written, has_known_keys, sources);
         device.map = built.map;
         if (device.map) allow_writes(written["writable"], device, warnings_);
-        if (has_valid_times) check_max_ages(written, device);
+        if (has_valid_values) check_max_ages(written, device);
 
-        LineSpec* line = find_line(written.required("line"));
-        const auto address = read_address(written.required("address"), line);
-        if (line == nullptr || !address) return;
+        LineSpec* line = find_line(written["line"]);
+        if (line == nullptr || device.address == 0) return;
+        const auto other = std::ranges::find(line->devices, device.address, &model::DeviceSpec::address);
+        if (other != line->devices.end()) {
+            written["address"].reject_value(
+                fmt::format("is the address of {} too, on line {}; give each device its own",
+                            model::printable(other->name), model::printable(line->name)));
+            return;
+        }
         device.line = line->name;
-        device.address = *address;
         mix_into(line->digest, fmt::format("{} {} {}", device.name, built.digest, canonical(body.node())));
         line->devices.push_back(std::move(device));
     }
 
-    static std::optional<std::uint8_t> read_address(const Setting& setting, const LineSpec* line) {
-        // 248 and above are reserved, yet some instruments and most Modbus TCP servers use them.
-        const auto address = setting.integer<std::uint8_t>(1, 255);
-        if (line == nullptr || !address) return address;
-        const auto other = std::ranges::find(line->devices, *address, &model::DeviceSpec::address);
-        if (other == line->devices.end()) return address;
-        return setting.reject_value(fmt::format("is the address of {} too, on line {}; give each device its own",
-                                                model::printable(other->name), model::printable(line->name)));
-    }
-
     BuiltMap map_of(const Section& device, bool has_known_keys, MapSources& sources) {
-        const Setting name = device.required("map");
+        const Setting name = device["map"];
         if (!name.text() || points_ > most_points_in_site || points_in_maps_ > most_points_in_maps) return {};
         if (lacks_a_folder_ && std::ranges::count(sources.names(), name.node().text()) == 0) return {};
         const auto source = sources.named(name);
@@ -268,7 +259,7 @@ private:
     Report report_;
     Report warnings_;
     Site site_;
-    std::map<std::string, std::string> line_of_end_;
+    std::map<std::string, std::string> line_of_port_;
     std::vector<std::string> device_names_;
     /// By the map's name and all that the site says about it.
     std::map<std::string, SharedMap> maps_;

@@ -11,6 +11,7 @@
 #include "config/problem.hpp"
 #include "modbus/link_settings.hpp"
 #include "model/device_spec.hpp"
+#include "model/json.hpp"
 #include "model/service_settings.hpp"
 
 namespace rtu2mqtt::config {
@@ -38,6 +39,9 @@ struct Site {
     /// What is allowed, but probably not meant.
     Problems warnings{};
 };
+
+/// The site as it was understood, for `check --json`. Secrets are masked.
+model::Json to_json(const Site& site);
 
 /// Fails with every mistake that it can find.
 Loaded<Site> load_site(const std::filesystem::path& file);

@@ -27,12 +27,6 @@ PointList meaning_inputs(const Point& point) {
     return inputs;
 }
 
-PointList value_inputs(const Point& point) {
-    PointList inputs = meaning_inputs(point);
-    for (const Condition& condition : point.unknown_when) add_once(inputs, condition.test.inputs());
-    return inputs;
-}
-
 PointList limit_inputs(const Point& point) {
     PointList inputs;
     for (const Case& each : point.cases) {
@@ -94,6 +88,12 @@ std::optional<std::size_t> DeviceMap::find_record(std::string_view record_name) 
         if (records[index].name == record_name) return index;
     }
     return std::nullopt;
+}
+
+std::vector<PointIndex> value_inputs(const Point& point) {
+    PointList inputs = meaning_inputs(point);
+    for (const Condition& condition : point.unknown_when) add_once(inputs, condition.test.inputs());
+    return inputs;
 }
 
 Point polling_switch() {

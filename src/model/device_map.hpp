@@ -115,6 +115,9 @@ struct DeviceMap {
 /// The switch `polling`, which every map gets as its last point.
 Point polling_switch();
 
+/// The points that a point names in its cases, scale, offset, unit and `unknown_when`.
+std::vector<PointIndex> value_inputs(const Point& point);
+
 struct LinkError {
     PointIndex point = 0;
     std::string reason;

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cmath>
 
@@ -11,12 +10,6 @@
 
 namespace rtu2mqtt::model {
 namespace {
-
-bool is_signed(Type type) { return type == Type::i8 || type == Type::i16 || type == Type::i32 || type == Type::i64; }
-bool is_float(Type type) { return type == Type::f32 || type == Type::f64; }
-bool is_bcd(Type type) { return type == Type::bcd16 || type == Type::bcd32; }
-bool is_packed(Type type) { return type != Type::string && !fixed_length(type); }
-bool is_on_off(const Field& field) { return field.flag || field.type == Type::boolean; }
 
 /// Where the byte of this rank, 0 the most significant, is among the field's registers.
 struct BytePlace {
@@ -91,7 +84,7 @@ struct BitRun {
 BitRun all_bits(const Field& field) { return {0, std::min(field.length * 16U, 64U)}; }
 
 BitRun number_bits(const Field& field) {
-    if (field.mask == 0) return field.type == Type::u8 || field.type == Type::i8 ? BitRun{0, 8} : all_bits(field);
+    if (field.mask == 0) return type_info(field.type).bits == 8 ? BitRun{0, 8} : all_bits(field);
     const auto shift = static_cast<unsigned>(std::countr_zero(field.mask));
     return {shift, 64 - static_cast<unsigned>(std::countl_zero(field.mask)) - shift};
 }
@@ -110,14 +103,15 @@ Value decode_float(Float number) {
 }
 
 Value decode_integer(const Field& field, std::uint64_t integer) {
-    if (is_on_off(field)) return (field.mask == 0 ? integer : integer & field.mask) != 0;
+    if (field.is_on_off()) return (field.mask == 0 ? integer : integer & field.mask) != 0;
     if (field.type == Type::f32) return decode_float(std::bit_cast<float>(static_cast<std::uint32_t>(integer)));
     if (field.type == Type::f64) return decode_float(std::bit_cast<double>(integer));
 
     const BitRun run = number_bits(field);
     const std::uint64_t bits = run.taken_from(integer);
-    if (is_bcd(field.type)) return decode_bcd(bits);
-    return is_signed(field.type) ? Decimal{run.sign_extended(bits)} : Decimal::from_unsigned(bits);
+    if (field.encoding() == Encoding::bcd) return decode_bcd(bits);
+    return field.encoding() == Encoding::signed_integer ? Decimal{run.sign_extended(bits)}
+                                                        : Decimal::from_unsigned(bits);
 }
 
 std::optional<Decimal> raw_number(const Value& raw) {
@@ -140,7 +134,7 @@ Result<std::uint64_t> encode_float(Float number) {
 }
 
 Result<std::uint64_t> encode_integer(const Field& field, const Decimal& number) {
-    if (is_on_off(field)) return encode_on_off(field, number);
+    if (field.is_on_off()) return encode_on_off(field, number);
     if (field.type == Type::f32) return encode_float<std::uint32_t>(number.to_float());
     if (field.type == Type::f64) return encode_float<std::uint64_t>(number.to_double());
 
@@ -150,10 +144,11 @@ Result<std::uint64_t> encode_integer(const Field& field, const Decimal& number) 
                                    range.low.text(), range.high.text()));
     }
     std::uint64_t bits = 0;
-    if (is_bcd(field.type)) {
+    if (field.encoding() == Encoding::bcd) {
         for (const char digit : number.text()) bits = (bits << 4U) | static_cast<std::uint64_t>(digit - '0');
     } else {
-        bits = is_signed(field.type) ? static_cast<std::uint64_t>(*number.to_signed()) : *number.to_unsigned();
+        bits = field.encoding() == Encoding::signed_integer ? static_cast<std::uint64_t>(*number.to_signed())
+                                                            : *number.to_unsigned();
     }
     // Without a mask, the sign of an 8-bit number runs on through its register.
     return field.mask == 0 ? bits : (bits << number_bits(field).shift) & field.mask;
@@ -161,33 +156,9 @@ Result<std::uint64_t> encode_integer(const Field& field, const Decimal& number) 
 
 }  // namespace
 
-std::string_view to_text(Table table) {
-    constexpr std::array names{"coil", "discrete", "input", "holding"};
-    return names.at(static_cast<std::size_t>(table));
-}
-
-std::string_view to_text(Type type) {
-    constexpr std::array names{"bool", "u8",  "i8",    "u16",   "i16",    "u32",  "i32",  "u64",   "i64",
-                               "f32",  "f64", "bcd16", "bcd32", "string", "date", "time", "hours", "version"};
-    return names.at(static_cast<std::size_t>(type));
-}
-
-std::string_view to_text(ByteOrder order) {
-    constexpr std::array names{"abcd", "cdab", "badc", "dcba"};
-    return names.at(static_cast<std::size_t>(order));
-}
-
 std::optional<std::uint16_t> fixed_length(Type type) {
-    using enum Type;
-    // clang-format off
-    switch (type) {
-        case boolean: case u8: case i8: case u16: case i16: case bcd16: return 1;
-        case u32: case i32: case f32: case bcd32: return 2;
-        case u64: case i64: case f64: return 4;
-        case string: case date: case time: case hours: case version: break;
-    }
-    // clang-format on
-    return std::nullopt;
+    const unsigned bits = type_info(type).bits;
+    return bits == 0 ? std::nullopt : std::optional{static_cast<std::uint16_t>((bits + 15) / 16)};
 }
 
 Words owned_bits(const Field& field) {
@@ -204,10 +175,12 @@ bool is_partial(const Field& field) {
 }
 
 std::optional<Range> raw_range(const Field& field) {
-    if (!fixed_length(field.type) || is_on_off(field) || is_float(field.type)) return std::nullopt;
+    if (!fixed_length(field.type) || field.is_on_off() || field.encoding() == Encoding::floating_point)
+        return std::nullopt;
     const BitRun run = number_bits(field);
-    if (is_bcd(field.type)) return Range{Decimal{0}, Decimal::scaled(1, static_cast<int>(run.width / 4)) - Decimal{1}};
-    if (!is_signed(field.type)) return Range{Decimal{0}, Decimal::from_unsigned(run.ones())};
+    if (field.encoding() == Encoding::bcd)
+        return Range{Decimal{0}, Decimal::scaled(1, static_cast<int>(run.width / 4)) - Decimal{1}};
+    if (field.encoding() != Encoding::signed_integer) return Range{Decimal{0}, Decimal::from_unsigned(run.ones())};
     const auto highest = static_cast<std::int64_t>(run.ones() >> 1U);
     return Range{Decimal{-highest - 1}, Decimal{highest}};
 }
@@ -215,7 +188,7 @@ std::optional<Range> raw_range(const Field& field) {
 Value decode(const Field& field, std::span<const std::uint16_t> words) {
     if (words.size() < field.length) return Unknown{"too few registers were read"};
     if (field.type == Type::string) return decode_string(field, bytes_in(field, words));
-    if (is_packed(field.type)) return decode_packed(field, bytes_in(field, words));
+    if (field.encoding() == Encoding::packed) return decode_packed(field, bytes_in(field, words));
     return decode_integer(field, integer_in(field, words));
 }
 
@@ -225,9 +198,9 @@ bool holds_raw(const Field& field, std::span<const std::uint16_t> words, const D
     if (field.type == Type::f32) return std::bit_cast<float>(static_cast<std::uint32_t>(integer)) == raw.to_float();
     if (field.type == Type::f64) return std::bit_cast<double>(integer) == raw.to_double();
 
-    if (is_bcd(field.type)) {
+    if (field.encoding() == Encoding::bcd) {
         if (const Value number = decode_integer(field, integer); is_known(number)) return number == Value{raw};
-    } else if (!is_on_off(field) && !is_packed(field.type)) {
+    } else if (!field.is_on_off() && field.encoding() != Encoding::packed) {
         const BitRun run = number_bits(field);
         if (const auto pattern = run.pattern_of(raw)) return *pattern == run.taken_from(integer);
     }
@@ -237,7 +210,7 @@ bool holds_raw(const Field& field, std::span<const std::uint16_t> words, const D
 Result<Words> encode(const Field& field, const Value& raw) {
     const auto in_wire_order = [&](const FieldBytes& bytes) { return words_of_bytes(field, bytes); };
     if (field.type == Type::string) return encode_string(field, raw).map(in_wire_order);
-    if (is_packed(field.type)) return encode_packed(field, raw).map(in_wire_order);
+    if (field.encoding() == Encoding::packed) return encode_packed(field, raw).map(in_wire_order);
 
     const auto number = raw_number(raw);
     if (!number) return failure("the value is not a number");

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/result.hpp"
+#include "model/types.hpp"
 #include "model/value.hpp"
 
 namespace rtu2mqtt::model {
@@ -16,18 +17,16 @@ enum class Table : std::uint8_t { coil, discrete, input, holding };
 enum class ByteOrder : std::uint8_t { abcd, cdab, badc, dcba };
 enum class Charset : std::uint8_t { utf8, latin1, ascii };
 
-// clang-format off
-enum class Type : std::uint8_t {
-    boolean, u8, i8, u16, i16, u32, i32, u64, i64, f32, f64, bcd16, bcd32, string, date, time, hours, version
-};
-// clang-format on
+/// The names that maps use, in the order of the enums.
+constexpr std::array<std::string_view, 4> table_names{"coil", "discrete", "input", "holding"};
+constexpr std::array<std::string_view, 4> order_names{"abcd", "cdab", "badc", "dcba"};
+
+constexpr std::string_view to_text(Table table) { return table_names.at(static_cast<std::size_t>(table)); }
+constexpr std::string_view to_text(ByteOrder order) { return order_names.at(static_cast<std::size_t>(order)); }
+constexpr std::string_view to_text(Type type) { return type_info(type).name; }
 
 constexpr bool holds_bits(Table table) { return table == Table::coil || table == Table::discrete; }
-
-/// The names that maps use.
-std::string_view to_text(Table table);
-std::string_view to_text(Type type);
-std::string_view to_text(ByteOrder order);
+constexpr bool is_writable(Table table) { return table == Table::coil || table == Table::holding; }
 
 /// Registers as numbers, in address order. A coil or a discrete input is one word, 0 or 1.
 using Words = std::vector<std::uint16_t>;
@@ -50,6 +49,12 @@ struct Field {
     bool terminated = false;
 
     [[nodiscard]] std::uint32_t end() const { return std::uint32_t{address} + length; }
+    [[nodiscard]] Encoding encoding() const { return type_info(type).encoding; }
+
+    /// Exactly one of these holds for its raw value.
+    [[nodiscard]] bool is_on_off() const { return flag || type == Type::boolean; }
+    [[nodiscard]] bool is_text() const { return type_info(type).is_text; }
+    [[nodiscard]] bool is_number() const { return !is_on_off() && !is_text(); }
 };
 
 /// The registers that a type takes. Nothing for those whose `length` or `layout` tells.

@@ -1,1 +1,1 @@
-add_layer(model USES tl::expected PRIVATE fmt::fmt PkgConfig::gmp PkgConfig::muparser)
+add_layer(model USES tl::expected PRIVATE fmt::fmt PkgConfig::gmp PkgConfig::muparser utfcpp::utfcpp)

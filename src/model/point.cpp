@@ -5,17 +5,14 @@
 namespace rtu2mqtt::model {
 
 Kind Point::kind() const {
+    return kind(std::ranges::any_of(cases, [](const Case& each) { return each.labels != nullptr; }));
+}
+
+Kind Point::kind(bool has_labels) const {
     if (writing.press) return Kind::button;
-    if (field.flag) return Kind::boolean;
-    if (std::ranges::any_of(cases, [](const Case& each) { return each.labels != nullptr; })) return Kind::label;
-    switch (field.type) {
-        case Type::boolean: return Kind::boolean;
-        case Type::string:
-        case Type::date:
-        case Type::time:
-        case Type::version: return Kind::text;
-        default: return Kind::number;
-    }
+    if (has_labels && !field.flag) return Kind::label;
+    if (field.is_text()) return Kind::text;
+    return field.is_on_off() ? Kind::boolean : Kind::number;
 }
 
 }  // namespace rtu2mqtt::model

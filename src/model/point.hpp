@@ -117,6 +117,8 @@ struct Point {
     std::shared_ptr<const Format> fixed_format{};
 
     [[nodiscard]] Kind kind() const;
+    /// For the loader, while the cases are not complete.
+    [[nodiscard]] Kind kind(bool has_labels) const;
 
     /// Whether the outside knows it by name: it may be an entity, and the target of a command.
     [[nodiscard]] bool is_public() const { return role == Role::ordinary || role == Role::polling_switch; }

@@ -1,10 +1,9 @@
 #include "model/text.hpp"
 
 #include <fmt/core.h>
+#include <utf8.h>
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cstdint>
 #include <numeric>
 #include <vector>
@@ -23,19 +22,11 @@ Character first_character(std::string_view text) {
     const auto lead = static_cast<std::uint8_t>(text.front());
     if (lead < 0x80) return {text.substr(0, 1), lead, true};
 
-    const Character stray{text.substr(0, 1), lead, false};
-    const auto size = static_cast<std::size_t>(std::countl_one(lead));
-    if (size < 2 || size > 4 || size > text.size()) return stray;
-    std::uint32_t code = lead & (0x7FU >> size);
-    for (const char follower : text.substr(1, size - 1)) {
-        const auto byte = static_cast<std::uint8_t>(follower);
-        if ((byte & 0xC0U) != 0x80U) return stray;
-        code = (code << 6U) | (byte & 0x3FU);
-    }
-    constexpr std::array<std::uint32_t, 5> least_of_size{0, 0, 0x80, 0x800, 0x10000};
-    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    if (code < least_of_size[size] || code > 0x10FFFF || surrogate) return stray;
-    return {text.substr(0, size), code, true};
+    const std::string_view longest = text.substr(0, 4);
+    const char* end = longest.data();
+    if (utf8::find_invalid(longest.begin(), longest.end()) == longest.begin()) return {text.substr(0, 1), lead, false};
+    const std::uint32_t code = utf8::unchecked::next(end);
+    return {{text.data(), end}, code, true};
 }
 
 Character take_character(std::string_view& text) {
@@ -84,24 +75,11 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 
 }  // namespace
 
-bool is_utf8(std::string_view bytes) {
-    while (!bytes.empty()) {
-        if (!take_character(bytes).valid) return false;
-    }
-    return true;
-}
+bool is_utf8(std::string_view bytes) { return utf8::is_valid(bytes.begin(), bytes.end()); }
 
 std::string latin1_to_utf8(std::string_view bytes) {
     std::string text;
-    for (const char letter : bytes) {
-        const auto code = static_cast<std::uint8_t>(letter);
-        if (code < 0x80) {
-            text += letter;
-        } else {
-            text += static_cast<char>(0xC0U | (code >> 6U));
-            text += static_cast<char>(0x80U | (code & 0x3FU));
-        }
-    }
+    for (const char letter : bytes) utf8::append(static_cast<std::uint8_t>(letter), std::back_inserter(text));
     return text;
 }
 

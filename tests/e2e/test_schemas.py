@@ -1,4 +1,4 @@
-"""The JSON Schemas against the loader. Their keys are compared in tests/unit/config/schema_test.cpp."""
+"""The JSON Schemas against the loader. tests/unit/config/schema_test.cpp checks that they are up to date."""
 
 import json
 from pathlib import Path

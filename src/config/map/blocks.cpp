@@ -5,15 +5,16 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "config/keys.hpp"
+#include "config/map/map_keys.hpp"
+#include "config/map/point_keys.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
 
-constexpr std::uint64_t heaviest_map = 1'000'000;
+constexpr std::uint64_t largest_map = 1'000'000;
 
 /// Where in the nest of blocks a point stands.
-struct Surroundings {
+struct BlockContext {
     const Placeholders& placeholders;
     /// Those of the blocks alone.
     Node defaults{};
@@ -37,19 +38,19 @@ std::vector<Node> repeats_of(const Setting& values) {
     return repeats;
 }
 
-class Unroller {
+class BlockExpander {
 public:
-    Unroller(Node map_defaults, Report& report) : map_defaults_{std::move(map_defaults)}, report_{report} {}
+    BlockExpander(Node map_defaults, Report& report) : map_defaults_{std::move(map_defaults)}, report_{report} {}
 
     void add_layer(const Node& document, const Placeholders& placeholders) {
         inherited_ = result_.points.size();
         add_contents(document, {placeholders});
     }
 
-    Unrolled take() { return std::move(result_); }
+    ExpandedBlocks take() { return std::move(result_); }
 
 private:
-    void add_contents(const Node& body, const Surroundings& around) {
+    void add_contents(const Node& body, const BlockContext& around) {
         for (const auto& [key, value] : body.entries()) {
             const Setting contents{value, key.text(), report_};
             if (key.text() == "rules") add_rules(contents, around);
@@ -64,9 +65,9 @@ private:
         }
     }
 
-    void add_rules(const Setting& rules, const Surroundings& around) {
+    void add_rules(const Setting& rules, const BlockContext& around) {
         const Setting filled{around.placeholders.fill(rules.node()), rules.label(), report_};
-        if (!can_afford(filled.node().weight(), rules.node())) return;
+        if (!fits_size_limit(filled.node().weight(), rules.node())) return;
         for (const auto& [test, reason] : filled.entries()) {
             const auto [place, fresh] = rule_places_.emplace(test.node().text(), result_.rules.size());
             if (fresh) result_.rules.emplace_back();
@@ -74,9 +75,9 @@ private:
         }
     }
 
-    void add_block(const Node& written, const Surroundings& around) {
+    void add_block(const Node& written, const BlockContext& around) {
         const std::size_t before = report_.count();
-        const Section block = Setting{written, "a block", report_}.section(keys::block);
+        const Section block = Setting{written, "a block", report_}.section(block_keys.names);
         const auto filled = [&](const char* key) {
             return Setting{block[key] ? around.placeholders.fill(written[key]) : std::nullopt, key, report_};
         };
@@ -95,7 +96,7 @@ private:
         if (variables.size() != 1 && report_.count() == before) block["for"].reject("takes one variable: {n: 1..4}");
         const auto name = variables.size() == 1 ? variables[0].first.name() : std::nullopt;
         const std::vector<Node> repeats = name ? repeats_of(variables[0].second) : std::vector<Node>{};
-        if (report_.count() != before || !can_afford(repeats.size(), written)) {
+        if (report_.count() != before || !fits_size_limit(repeats.size(), written)) {
             result_.is_complete = false;
             return;
         }
@@ -107,20 +108,20 @@ private:
         }
     }
 
-    void add_repeat(const Node& block, const Surroundings& around) {
+    void add_repeat(const Node& block, const BlockContext& around) {
         const std::size_t before = report_.count();
         const bool included = around.placeholders.includes(block);
         const Setting defaults{included ? around.placeholders.fill(block["defaults"], "defaults") : std::nullopt,
                                "defaults", report_};
-        std::ignore = defaults.section(keys::point);
-        if (report_.count() != before || !can_afford(block.weight() / 8 + defaults.node().weight(), block)) {
+        std::ignore = defaults.section(point_keys.names);
+        if (report_.count() != before || !fits_size_limit(block.weight() / 8 + defaults.node().weight(), block)) {
             result_.is_complete = false;
         } else if (included) {
             add_contents(block, {around.placeholders, layered(around.defaults, defaults.node()), around.shift});
         }
     }
 
-    void add_point(const Node& written_name, const Node& written, const Surroundings& around) {
+    void add_point(const Node& written_name, const Node& written, const BlockContext& around) {
         if (exhausted_) return;
         const std::size_t before = report_.count();
         const auto own = around.placeholders.fill(written);
@@ -139,7 +140,7 @@ private:
         // Each case takes on the point's other keys.
         const Node all = layered(layered(map_defaults_, draft.defaults), draft.own);
         const Node& cases = all["cases"];
-        if (!can_afford(all.weight() + cases.items().size() * (all.weight() - cases.weight()), draft.name)) return;
+        if (!fits_size_limit(all.weight() + cases.items().size() * (all.weight() - cases.weight()), draft.name)) return;
         const bool is_located = draft.own.find("address") != nullptr || draft.own.find("register") != nullptr;
         const auto earlier = places_.find(draft.name.text());
         if (earlier == places_.end()) {
@@ -159,16 +160,15 @@ private:
             return;
         }
         const Node changes = layered(draft.defaults, draft.own);
-        base.own = merged(yielding_to(base.own, changes), changes);
+        base.own = merged(without_replaced_keys(base.own, changes), changes);
         base.is_broken = base.is_broken || draft.is_broken;
         if (is_located) base.shift = draft.shift;
     }
 
-    bool can_afford(std::uint64_t weight, const Node& at) {
+    bool fits_size_limit(std::uint64_t weight, const Node& at) {
         weight_ += weight;
-        if (weight_ > heaviest_map) {
-            give_up(at,
-                    fmt::format("more than the limit of {} keys and values, with blocks written out", heaviest_map));
+        if (weight_ > largest_map) {
+            give_up(at, fmt::format("more than the limit of {} keys and values, with blocks written out", largest_map));
         }
         return !exhausted_;
     }
@@ -180,7 +180,7 @@ private:
 
     Node map_defaults_;
     Report& report_;
-    Unrolled result_;
+    ExpandedBlocks result_;
     std::unordered_map<std::string, std::size_t> places_;
     std::unordered_map<std::string, std::size_t> rule_places_;
     std::unordered_set<std::string> left_out_;
@@ -192,23 +192,22 @@ private:
 
 }  // namespace
 
-Unrolled unroll(const MapSource& source, const Node& defaults, const Placeholders& placeholders, Report& report) {
-    Unroller unroller{defaults, report};
-    for (const Node& layer : source.layers) unroller.add_layer(layer, placeholders);
-    return unroller.take();
+ExpandedBlocks expand_blocks(const MapSource& source, const Node& defaults, const Placeholders& placeholders,
+                             Report& report) {
+    BlockExpander expander{defaults, report};
+    for (const Node& layer : source.layers) expander.add_layer(layer, placeholders);
+    return expander.take();
 }
 
-Node yielding_to(const Node& under, const Node& over) {
-    const auto has = [&over](std::string_view key) { return over.find(key) != nullptr; };
+Node without_replaced_keys(const Node& under, const Node& over) {
     Node rest = under;
-    if (has("register")) rest = without(rest, {"table", "address"});
-    if (has("address")) rest = without(rest, {"register"});
-    if (has("unit") || has("unit_from")) rest = without(rest, {"unit", "unit_from"});
-    if (has("bit") || has("bits") || has("mask")) rest = without(rest, {"bit", "bits", "mask"});
-    if (has("poll")) rest = without(rest, {"interval"});
+    for (const Key& key : point_keys.keys) {
+        if (key.rules.replaces.empty() || over.find(key.name) == nullptr) continue;
+        for (const std::string_view replaced : key.rules.replaces) rest = without(rest, {replaced});
+    }
     return rest;
 }
 
-Node layered(const Node& under, const Node& over) { return overlaid(yielding_to(under, over), over); }
+Node layered(const Node& under, const Node& over) { return overlaid(without_replaced_keys(under, over), over); }
 
 }  // namespace rtu2mqtt::config

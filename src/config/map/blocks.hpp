@@ -20,7 +20,7 @@ struct PointDraft {
     bool is_broken = false;
 };
 
-struct Unrolled {
+struct ExpandedBlocks {
     std::vector<PointDraft> points{};
     std::vector<Entry> rules{};
     /// False when a mistake may have kept some points out.
@@ -28,10 +28,11 @@ struct Unrolled {
 };
 
 /// `defaults` are the map's own, already filled in.
-Unrolled unroll(const MapSource& source, const Node& defaults, const Placeholders& placeholders, Report& report);
+ExpandedBlocks expand_blocks(const MapSource& source, const Node& defaults, const Placeholders& placeholders,
+                             Report& report);
 
 /// `under` without the point keys that `over` says in another way, such as `address` when it has `register`.
-Node yielding_to(const Node& under, const Node& over);
+Node without_replaced_keys(const Node& under, const Node& over);
 
 /// The point keys of both, `over` winning.
 Node layered(const Node& under, const Node& over);

@@ -5,7 +5,8 @@
 #include <algorithm>
 
 #include "config/keys.hpp"
-#include "config/map/instrument.hpp"
+#include "config/map/checks.hpp"
+#include "config/map/map_keys.hpp"
 #include "config/map/options.hpp"
 #include "config/map/overrides.hpp"
 
@@ -25,29 +26,31 @@ public:
     model::DeviceMap build() && {
         const std::size_t before = report_.count();
         const Node head = placeholders_.fill(without(source_.head, {"options", "constants"})).value_or(Node{});
-        const Section top = Setting{head, "the map", report_}.section(keys::map);
-        std::ignore = top["defaults"].section(keys::point);
-        const bool head_is_sound = report_.count() == before;
-        read_head(top);
+        const Section top = Setting{head, "the map", report_}.section(map_keys.names);
+        std::ignore = top["defaults"].section(point_keys.names);
+        const bool head_is_valid = report_.count() == before;
+        map_.id = source_.id;
+        std::ignore = top.required("name");
+        // Points name their sessions before the sessions' steps can be read.
+        for (const auto& entry : top["sessions"].entries()) map_.sessions.push_back({entry.first.node().text()});
 
-        Unrolled unrolled = unroll(source_, top["defaults"].node(), placeholders_, report_);
-        const bool is_complete = head_is_sound && unrolled.is_complete;
-        named_points_ = unrolled.points.size();
-        for (const PointDraft& draft : unrolled.points) add_named_point(draft);
+        ExpandedBlocks expanded = expand_blocks(source_, top["defaults"].node(), placeholders_, report_);
+        const bool is_complete = head_is_valid && expanded.is_complete;
+        named_points_ = expanded.points.size();
+        for (const PointDraft& draft : expanded.points) add_named_point(draft);
         for (const auto& [name, body] : top["records"].entries()) add_record(name, body, top["defaults"].node());
         if (map_.points.empty() && is_complete) report_.add(head, "the map has no points; add some");
 
         Scope scope{map_, named_points_, is_complete, report_};
         scope.add_enums(top["enums"]);
         complete_points(scope);
-        map_.rules = scope.conditions(Setting{Node{head.position(), std::move(unrolled.rules)}, "rules", report_});
+        map_.rules = scope.conditions(Setting{Node{head.position(), std::move(expanded.rules)}, "rules", report_});
 
         const Section modbus = modbus_section(top);
-        map_.modbus = read_modbus_rules(modbus);
-        const ReachCheck reach{map_.modbus, modbus};
-        check_points(scope, reach);
-        read_steps(top, scope, reach, map_);
-        read_identity(top, scope, reach, map_);
+        modbus_keys.read(modbus, {}, map_.modbus);
+        const ModbusRuleCheck modbus_check{map_.modbus, modbus};
+        check_points(scope, modbus_check);
+        map_keys.read(top, {.map = &map_, .scope = &scope, .modbus_check = &modbus_check}, map_);
 
         map_.points.push_back(model::polling_switch());
         link(scope);
@@ -55,23 +58,14 @@ public:
     }
 
 private:
-    void read_head(const Section& top) {
-        map_.id = source_.id;
-        map_.name = top.required("name").text().value_or("");
-        map_.manufacturer = top["manufacturer"].text().value_or("");
-        map_.description = top["description"].text().value_or("");
-        for (const auto& [name, body] : top["sessions"].entries())
-            map_.sessions.push_back({.name = name.node().text()});
-    }
-
     Section modbus_section(const Section& top) {
         // A rule that is not written down is blamed on the map as a whole.
         Node rules{top.whole().node().position()};
         for (const Setting& written : {top["modbus"], Setting{changes_.modbus, "modbus", report_}}) {
-            std::ignore = written.section(keys::modbus);
+            std::ignore = written.section(modbus_keys.names);
             if (written.node().is_mapping()) rules = overlaid(rules, written.node());
         }
-        return Setting{rules, "modbus", report_}.section(keys::modbus);
+        return Setting{rules, "modbus", report_}.section(modbus_keys.names);
     }
 
     void add_named_point(const PointDraft& draft) {
@@ -92,10 +86,9 @@ private:
     }
 
     void add_record(const Setting& name, const Setting& body, const Node& map_defaults) {
-        const Section written = body.section(keys::record);
-        model::Record record{.name = name.name().value_or(""),
-                             .description = written["description"].text().value_or(""),
-                             .dangerous = written["dangerous"].boolean().value_or(false)};
+        const Section written = body.section(record_keys.names);
+        model::Record record{.name = name.name().value_or("")};
+        record_keys.read(written, {}, record);
         if (map_.find_point(record.name) || record.name == "polling") name.reject_value("is a point too; rename one");
 
         const Node defaults = layered(map_defaults, written["defaults"].node());
@@ -123,7 +116,7 @@ private:
     void make_selector(model::PointIndex index) {
         model::Point& selector = map_.points[index];
         if (selector.access == model::Access::read) selector.access = model::Access::read_write;
-        if (selector.field.table == model::Table::input || selector.field.table == model::Table::discrete) {
+        if (!is_writable(selector.field.table)) {
             report_.add(keys_[index].draft().name, "a selector is written, so it must be a coil or a holding register");
         }
     }
@@ -138,6 +131,7 @@ private:
             const auto index = scope.point(name);
             if (index && !scope.is_broken(*index)) override_point(*index, site, scope);
         }
+        for (model::Point& point : map_.points) point.writing.dangerous = point.writing.dangerous || point.secret;
         for (model::Record& record : map_.records) {
             for (const model::PointIndex field : record.fields) {
                 record.dangerous = record.dangerous || map_.points[field].writing.dangerous;
@@ -147,39 +141,39 @@ private:
 
     void override_point(model::PointIndex index, const Setting& written, Scope& scope) {
         const std::size_t before = report_.count();
-        const auto is_sound = [&] { return report_.count() == before; };
-        const Section site = written.section(keys::point);
-        if (!is_sound()) return;
-        const PointKeys keys{overridden(keys_[index].draft(), written.node()), report_};
+        const auto is_valid = [&] { return report_.count() == before; };
+        const Section site = written.section(point_keys.names);
+        if (!is_valid()) return;
+        const WrittenPoint keys{overridden(keys_[index].draft(), written.node()), report_};
         model::Point point = read_outline(keys);
-        if (is_sound()) read_details(keys, scope, point);
-        if (is_sound()) tighten(site, map_.points[index], point);
-        if (is_sound() && (point.secret || is_textual(point.field.type)) && scope.is_operand(index)) {
+        if (is_valid()) read_details(keys, scope, point);
+        if (is_valid()) tighten(site, map_.points[index], point);
+        if (is_valid() && (point.secret || point.field.is_text()) && scope.is_operand(index)) {
             written.reject("an expression of the map names it, so it must stay a number that is read");
         }
-        if (!is_sound()) return;
+        if (!is_valid()) return;
         keys_[index] = keys;
         map_.points[index] = std::move(point);
     }
 
-    void check_points(const Scope& scope, const ReachCheck& reach) {
-        std::vector<SoundPoint> named;
+    void check_points(const Scope& scope, const ModbusRuleCheck& modbus_check) {
+        std::vector<ValidPoint> named;
         for (model::PointIndex index = 0; index < named_points_; ++index) {
             if (!scope.is_broken(index)) named.push_back({&keys_[index], &map_.points[index]});
         }
-        settle_overlaps(named);
+        check_overlaps(named);
         for (const model::Record& record : map_.records) {
-            std::vector<SoundPoint> fields;
+            std::vector<ValidPoint> fields;
             for (const model::PointIndex index : record.fields) {
                 if (!scope.is_broken(index)) fields.push_back({&keys_[index], &map_.points[index]});
             }
-            settle_overlaps(fields);
+            check_overlaps(fields);
         }
         for (model::PointIndex index = 0; index < map_.points.size(); ++index) {
             if (scope.is_broken(index)) continue;
             const model::Point& point = map_.points[index];
-            if (point.access != model::Access::write) reach.reading(point);
-            if (point.access != model::Access::read) reach.writing(point);
+            if (point.access != model::Access::write) modbus_check.reading(point);
+            if (point.access != model::Access::read) modbus_check.writing(point);
             check_references(keys_[index], point, scope);
         }
     }
@@ -201,7 +195,7 @@ private:
     Placeholders placeholders_;
     model::DeviceMap map_;
     /// By point index.
-    std::vector<PointKeys> keys_;
+    std::vector<WrittenPoint> keys_;
     /// The points before the records' parts.
     std::size_t named_points_ = 0;
     std::set<model::PointIndex> unreadable_;

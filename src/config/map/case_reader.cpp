@@ -3,8 +3,7 @@
 
 #include <algorithm>
 
-#include "config/keys.hpp"
-#include "config/map/point_reader.hpp"
+#include "config/map/point_keys.hpp"
 #include "model/device_class.hpp"
 #include "model/text.hpp"
 
@@ -26,14 +25,7 @@ void check_labels(const Setting& setting, const model::Labels& labels, const mod
     }
 }
 
-model::Kind kind_with(const model::Point& point, const model::Case& meaning) {
-    if (point.writing.press) return model::Kind::button;
-    if (meaning.labels) return model::Kind::label;
-    if (is_textual(point.field.type)) return model::Kind::text;
-    return is_numeric(point.field) ? model::Kind::number : model::Kind::boolean;
-}
-
-std::vector<std::string> read_classes(const PointKeys& keys, model::Kind kind) {
+std::vector<std::string> read_classes(const WrittenPoint& keys, model::Kind kind) {
     std::vector<std::string> classes;
     const Setting given = keys["device_class"];
     if (!given) return classes;
@@ -49,31 +41,20 @@ std::vector<std::string> read_classes(const PointKeys& keys, model::Kind kind) {
     return classes;
 }
 
-model::Case read_case(const PointKeys& keys, Scope& scope, const model::Point& point) {
+model::Case read_case(const WrittenPoint& keys, Scope& scope, const model::Point& point) {
     model::Case meaning;
-    const bool is_whole = model::raw_range(point.field) || point.field.type == model::Type::boolean;
-    const Setting labels =
-        keys.only_if(is_whole && !point.field.flag && !point.writing.press, "enum", "integers, bits and bools");
-    meaning.labels = scope.labels(labels);
-    if (meaning.labels) check_labels(labels, *meaning.labels, point);
-
-    const bool is_number = is_numeric(point.field) && !labels && !point.writing.press;
-    const auto of_number = [&](std::string_view key) { return keys.only_if(is_number, key, "numbers"); };
-    if (auto scale = scope.expression(of_number("scale"))) {
-        if (scale->inputs().empty() && scale->evaluate({}) == model::Decimal{}) keys["scale"].reject("cannot be 0");
-        meaning.scale = std::move(*scale);
-    }
-    if (auto offset = scope.expression(of_number("offset"))) meaning.offset = std::move(*offset);
-    meaning.unit = model::trimmed(of_number("unit").text().value_or(""));
-    meaning.unit_from = scope.point(of_number("unit_from"));
+    meaning_keys.read(keys, {.scope = &scope, .written = &keys, .point = &point}, meaning);
+    const bool has_broken_labels = takes_labels(point) && keys["enum"] && !meaning.labels;
+    if (meaning.labels) check_labels(keys["enum"], *meaning.labels, point);
+    if (meaning.scale.inputs().empty() && meaning.scale.evaluate({}) == model::Decimal{})
+        keys["scale"].reject("cannot be 0");
+    meaning.unit = std::string{model::trimmed(meaning.unit)};
     if (meaning.unit_from && keys["unit"]) keys["unit_from"].reject("give either unit or unit_from");
-    meaning.min = scope.expression(of_number("min"));
-    meaning.max = scope.expression(of_number("max"));
     if (meaning.min && meaning.max && meaning.min->inputs().empty() && meaning.max->inputs().empty() &&
         *meaning.min->evaluate({}) > *meaning.max->evaluate({})) {
         keys["min"].reject_value("is above the max");
     }
-    if (!labels || meaning.labels) meaning.device_classes = read_classes(keys, kind_with(point, meaning));
+    if (!has_broken_labels) meaning.device_classes = read_classes(keys, point.kind(meaning.labels != nullptr));
     return meaning;
 }
 
@@ -81,7 +62,8 @@ model::Case read_case(const PointKeys& keys, Scope& scope, const model::Point& p
 void check_class_fits_unit(const Node& written, const model::Case& meaning, const model::Point& point, Report& report) {
     const Node& device_class = written["device_class"];
     if (!device_class.is_scalar() || meaning.device_classes.empty() || meaning.unit_from ||
-        kind_with(point, meaning) != model::Kind::number || model::unit_fits(device_class.text(), meaning.unit)) {
+        point.kind(meaning.labels != nullptr) != model::Kind::number ||
+        model::unit_fits(device_class.text(), meaning.unit)) {
         return;
     }
     const std::string unit = meaning.unit.empty() ? "without a unit" : "in " + model::printable(meaning.unit);
@@ -92,27 +74,35 @@ void check_class_fits_unit(const Node& written, const model::Case& meaning, cons
 
 }  // namespace
 
-std::vector<model::Case> read_cases(const PointKeys& keys, Scope& scope, const model::Point& point) {
+bool takes_labels(const model::Point& point) {
+    const bool is_whole = model::raw_range(point.field) || point.field.type == model::Type::boolean;
+    return is_whole && !point.field.flag && !point.writing.press;
+}
+
+std::vector<model::Case> read_cases(const Setting& listed, const KeyContext& context) {
+    const WrittenPoint& keys = *context.written;
+    const model::Point& point = *context.point;
+    Scope& scope = *context.scope;
     Report& report = keys.report();
     const std::size_t before = report.count();
     std::vector<model::Case> cases;
-    const auto add = [&](const PointKeys& holding, const Node* giving_both) {
+    const auto add = [&](const WrittenPoint& holding, const Node* giving_both) {
         cases.push_back(read_case(holding, scope, point));
         if (giving_both && report.count() == before) check_class_fits_unit(*giving_both, cases.back(), point, report);
     };
-    for (const Setting& item : keys["cases"].items()) {
-        const Section written = Setting{item.node(), "a case", report}.section(keys::point_case);
+    for (const Setting& item : listed.items()) {
+        const Section written = Setting{item.node(), "a case", report}.section(case_keys.names);
         auto when = scope.expression(written.required("when"));
         if (!when) continue;
         add(keys.in_case(item.node()), &item.node());
         cases.back().when = std::move(when);
     }
     const auto labelled = std::ranges::count_if(cases, [](const model::Case& each) { return each.labels != nullptr; });
-    if (labelled == 0 || keys["enum"]) add(keys, keys["cases"] ? nullptr : &keys.draft().own);
+    if (labelled == 0 || keys["enum"]) add(keys, listed ? nullptr : &keys.draft().own);
 
     const auto differs = [&](const model::Case& each) { return !each.labels != !cases.front().labels; };
     if (report.count() == before && std::ranges::any_of(cases, differs)) {
-        keys["cases"].reject("some have an enum and some do not; a point is either a label or a number");
+        listed.reject("some have an enum and some do not; a point is either a label or a number");
     }
     return cases;
 }

@@ -17,14 +17,13 @@ void check_safe_value(const Setting& safe, const model::Point& point) {
     for (const model::Case& each : point.cases) {
         const auto format = format_in_case(point, each);
         if (!format) continue;
-        const auto checked = model::prepare(point, *format, *point.writing.safe).and_then([&](const auto& setting) {
-            return format->limit_problem ? model::Result<>{} : model::check_limits(point, *format, setting.value);
-        });
-        if (!checked) safe.reject(fmt::format("{} cannot take it: {}", point.name, discreet(safe, checked.error())));
+        const auto checked = registers_for(point, *format, *point.writing.safe);
+        if (!checked)
+            safe.reject(fmt::format("{} cannot take it: {}", point.name, without_secret(safe, checked.error())));
     }
 }
 
-void confine_plain_bytes(std::span<const SoundPoint> points) {
+void limit_plain_bytes_to_low_half(std::span<const ValidPoint> points) {
     std::set<Register> high_half_taken;
     for (const auto& [keys, point] : points) {
         if (point->field.mask == 0 || point->field.length != 1) continue;
@@ -34,7 +33,7 @@ void confine_plain_bytes(std::span<const SoundPoint> points) {
     }
     for (const auto& [keys, point] : points) {
         model::Field& field = point->field;
-        const bool is_plain_byte = field.mask == 0 && (field.type == model::Type::u8 || field.type == model::Type::i8);
+        const bool is_plain_byte = field.mask == 0 && type_info(field.type).bits == 8;
         if (is_plain_byte && high_half_taken.contains({field.table, field.address})) field.mask = 0x00FF;
     }
 }
@@ -49,16 +48,9 @@ public:
         if (above > longest_dependency_chain) return 0;
         lengths_[index] = 0;
         std::size_t length = 0;
-        const auto follow = [&](std::span<const model::PointIndex> inputs) {
-            for (const model::PointIndex input : inputs) length = std::max(length, 1 + length_below(input, above + 1));
-        };
-        for (const model::Case& each : points_[index].cases) {
-            if (each.when) follow(each.when->inputs());
-            if (each.unit_from) follow({&*each.unit_from, 1});
-            follow(each.scale.inputs());
-            follow(each.offset.inputs());
+        for (const model::PointIndex input : model::value_inputs(points_[index])) {
+            length = std::max(length, 1 + length_below(input, above + 1));
         }
-        for (const model::Condition& condition : points_[index].unknown_when) follow(condition.test.inputs());
         return *(lengths_[index] = length);
     }
 
@@ -124,48 +116,58 @@ std::optional<model::Format> format_in_case(const model::Point& point, const mod
     return format ? std::optional{std::move(*format)} : std::nullopt;
 }
 
+model::Result<model::Words> registers_for(const model::Point& point, const model::Format& format,
+                                          std::string_view text) {
+    const auto prepared = model::prepare(point, format, text);
+    if (!prepared) return model::failure(prepared.error());
+    const auto within = format.limit_problem ? model::Result<>{} : model::check_limits(point, format, prepared->value);
+    return within.map([&] { return prepared->words; });
+}
+
 // The rule is blamed rather than each point that breaks it: it is one mistake.
-void ReachCheck::blame(std::string_view key, const std::string& message, std::string_view aspect) const {
+void ModbusRuleCheck::report_rule(std::string_view key, const std::string& message, std::string_view aspect) const {
     const Setting rule = written_[key];
     rule.report().add(rule ? rule.node() : written_.whole().node(), fmt::format("{}: {}", key, message), aspect);
 }
 
-void ReachCheck::reading(const model::Point& point) const {
+void ModbusRuleCheck::reading(const model::Point& point) const {
     constexpr std::array<std::uint8_t, 4> function_of_table{1, 2, 4, 3};
     const model::Field& field = point.field;
     const std::uint8_t function = function_of_table.at(static_cast<std::size_t>(field.table));
     if (!rules_.functions.contains(function)) {
-        blame("functions",
-              fmt::format("reading {} from the {} table needs {}; list it, or correct the table", point.name,
-                          to_text(field.table), function),
-              to_text(field.table));
+        report_rule("functions",
+                    fmt::format("reading {} from the {} table needs {}; list it, or correct the table", point.name,
+                                to_text(field.table), function),
+                    to_text(field.table));
     }
     if (field.length > rules_.max_read) {
-        blame("max_read", fmt::format("{} is {} registers long, and must be read whole", point.name, field.length), {});
+        report_rule("max_read",
+                    fmt::format("{} is {} registers long, and must be read whole", point.name, field.length), {});
     }
 }
 
-void ReachCheck::writing(const model::Point& point) const {
+void ModbusRuleCheck::writing(const model::Point& point) const {
     const model::Field& field = point.field;
     const std::uint8_t single = holds_bits(field.table) ? 5 : 6;
     const std::uint8_t multiple = holds_bits(field.table) ? 15 : 16;
     if (!rules_.functions.contains(single) && !rules_.functions.contains(multiple)) {
-        blame("functions",
-              fmt::format("writing {} needs {} or {}; list one, or give it access: r", point.name, single, multiple),
-              std::to_string(single));
+        report_rule(
+            "functions",
+            fmt::format("writing {} needs {} or {}; list one, or give it access: r", point.name, single, multiple),
+            std::to_string(single));
     }
     if (rules_.functions.contains(multiple) && field.length > rules_.max_write) {
-        blame("max_write", fmt::format("{} is {} registers long, and must be written whole", point.name, field.length),
-              {});
+        report_rule("max_write",
+                    fmt::format("{} is {} registers long, and must be written whole", point.name, field.length), {});
     }
     if (model::is_partial(field)) reading(point);
 }
 
-void ReachCheck::identifying() const {
-    if (!rules_.functions.contains(43)) blame("functions", "the identity's query needs 43; list it", "43");
+void ModbusRuleCheck::identifying() const {
+    if (!rules_.functions.contains(43)) report_rule("functions", "the identity's query needs 43; list it", "43");
 }
 
-void check_references(const PointKeys& keys, const model::Point& point, const Scope& scope) {
+void check_references(const WrittenPoint& keys, const model::Point& point, const Scope& scope) {
     check_safe_value(keys["safe"], point);
     for (const model::Case& each : point.cases) {
         if (!each.unit_from || scope.is_broken(*each.unit_from)) continue;
@@ -185,8 +187,8 @@ std::optional<model::PointIndex> find_long_chain(std::span<const model::Point> p
     return std::nullopt;
 }
 
-void settle_overlaps(std::span<const SoundPoint> points) {
-    confine_plain_bytes(points);
+void check_overlaps(std::span<const ValidPoint> points) {
+    limit_plain_bytes_to_low_half(points);
     Claims claims;
     for (const auto& [keys, point] : points) {
         if (point->access == model::Access::write || (*keys)["overlaps"].boolean().value_or(false)) continue;

@@ -1,10 +1,8 @@
 // Where a point is, and how it is laid out.
 #include <fmt/core.h>
 
-#include <bit>
-
 #include "config/keys.hpp"
-#include "config/map/point_reader.hpp"
+#include "config/map/point_keys.hpp"
 #include "config/register_number.hpp"
 
 namespace rtu2mqtt::config {
@@ -12,12 +10,9 @@ namespace {
 
 using model::Type;
 
-bool is_byte(Type type) { return type == Type::u8 || type == Type::i8; }
-bool is_integer(Type type) { return type >= Type::u8 && type <= Type::i64; }
-bool is_unsigned(Type type) { return type == Type::u8 || type == Type::u16 || type == Type::u32 || type == Type::u64; }
-bool is_packed(Type type) { return type >= Type::date; }
+bool is_byte(Type type) { return type_info(type).bits == 8; }
 
-std::optional<Location> read_location(const PointKeys& keys) {
+std::optional<Location> read_location(const WrittenPoint& keys) {
     if (const Setting number = keys["register"]) {
         if (keys["table"] || keys["address"]) return number.reject("says the table and the address; drop those keys");
         if (!number.text()) return std::nullopt;
@@ -32,7 +27,7 @@ std::optional<Location> read_location(const PointKeys& keys) {
     return Location{*table, *address};
 }
 
-std::optional<Type> read_type(const PointKeys& keys, model::Table table) {
+std::optional<Type> read_type(const WrittenPoint& keys, model::Table table) {
     const Setting given = keys["type"];
     const auto type = given.choice<Type>(choices::type);
     if (given && !type) return std::nullopt;
@@ -45,20 +40,7 @@ std::optional<Type> read_type(const PointKeys& keys, model::Table table) {
     return type.value_or(keys["byte"] ? Type::u8 : Type::u16);
 }
 
-void read_extent(const PointKeys& keys, model::Field& field) {
-    const bool is_string = field.type == Type::string;
-    field.length = model::fixed_length(field.type).value_or(1);
-    field.charset = keys.only_if(is_string, "charset", "strings")
-                        .choice<model::Charset>(choices::charset)
-                        .value_or(model::Charset::utf8);
-    field.terminated = keys.only_if(is_string, "terminated", "strings").boolean().value_or(false);
-    if (is_string) field.length = keys.required("length").integer<std::uint16_t>(1, 125).value_or(1);
-    std::ignore = keys.only_if(is_string, "length", "strings");
-    std::ignore = keys.only_if(is_packed(field.type), "layout", "the types date, time, hours and version");
-    if (!is_packed(field.type)) return;
-
-    const Setting layout = keys.required("layout");
-    field.layout = layout.text().value_or("");
+void read_layout(const Setting& layout, model::Field& field) {
     if (!layout.node().is_scalar()) return;
     if (const auto checked = model::check_layout(field.type, field.layout); !checked) layout.reject(checked.error());
     field.length = static_cast<std::uint16_t>(field.layout.size() / 2);
@@ -66,11 +48,14 @@ void read_extent(const PointKeys& keys, model::Field& field) {
 
 std::uint64_t bits_between(unsigned low, unsigned high) { return (~std::uint64_t{0} >> (63U - (high - low))) << low; }
 
-/// The bits that `bit`, `bits` or `mask` choose of an integer this wide; 0 for all.
-std::uint64_t read_chosen_bits(const PointKeys& keys, Type type, unsigned width) {
-    const Setting bit = keys.only_if(is_unsigned(type), "bit", "unsigned integers in registers");
-    const Setting mask = keys.only_if(is_unsigned(type), "mask", "unsigned integers in registers");
-    const Setting bits = keys.only_if(is_integer(type), "bits", "integers in registers");
+/// The bits that `bit`, `bits` or `mask` choose of an integer; 0 for all.
+std::uint64_t read_chosen_bits(const WrittenPoint& keys, const model::TypeInfo& type) {
+    const unsigned width = type.bits;
+    const bool is_unsigned = type.encoding == model::Encoding::unsigned_integer;
+    const bool is_integer = is_unsigned || type.encoding == model::Encoding::signed_integer;
+    const Setting bit = keys.only_if(is_unsigned, "bit", "unsigned integers in registers");
+    const Setting mask = keys.only_if(is_unsigned, "mask", "unsigned integers in registers");
+    const Setting bits = keys.only_if(is_integer, "bits", "integers in registers");
     if ((bit && mask) || (bits && (bit || mask))) {
         (bits ? bits : mask).reject("give only one of bit, bits and mask");
     } else if (const auto place = bit.integer(0U, width - 1)) {
@@ -89,11 +74,10 @@ std::uint64_t read_chosen_bits(const PointKeys& keys, Type type, unsigned width)
     return 0;
 }
 
-void read_mask(const PointKeys& keys, model::Field& field) {
+void read_mask(const WrittenPoint& keys, model::Field& field) {
     const auto half = keys.only_if(is_byte(field.type), "byte", "the types u8 and i8").choice(choices::byte);
     const unsigned shift = half == 1U ? 8 : 0;
-    const unsigned width = is_byte(field.type) ? 8U : 16U * model::fixed_length(field.type).value_or(1);
-    const std::uint64_t chosen = read_chosen_bits(keys, field.type, width);
+    const std::uint64_t chosen = read_chosen_bits(keys, type_info(field.type));
     if (chosen != 0) {
         field.mask = chosen << shift;
     } else if (half) {
@@ -105,20 +89,16 @@ void read_mask(const PointKeys& keys, model::Field& field) {
 
 }  // namespace
 
-bool is_numeric(const model::Field& field) {
-    return field.type != Type::boolean && !field.flag && !is_textual(field.type);
-}
-
-model::Field read_field(const PointKeys& keys) {
+void read_field(const WrittenPoint& keys, model::Point& point) {
     const auto location = read_location(keys);
     const auto type = read_type(keys, location ? location->table : model::Table::holding);
-    if (!location || !type) return {};
+    if (!location || !type) return;
 
-    model::Field field{.table = location->table, .type = *type};
-    field.order = keys.only_if(!holds_bits(field.table), "order", "registers")
-                      .choice<model::ByteOrder>(choices::order)
-                      .value_or(model::ByteOrder::abcd);
-    read_extent(keys, field);
+    model::Field& field = point.field;
+    field = {.table = location->table, .length = model::fixed_length(*type).value_or(1), .type = *type};
+    field_keys.read(keys, {.written = &keys, .point = &point}, field);
+    if (field.type == Type::string) std::ignore = keys.required("length");
+    if (field.encoding() == model::Encoding::packed) read_layout(keys.required("layout"), field);
     read_mask(keys, field);
 
     const std::int64_t address = location->address + keys.draft().shift;
@@ -128,7 +108,6 @@ model::Field read_field(const PointKeys& keys) {
                         address, address + field.length - 1));
     }
     field.address = static_cast<std::uint16_t>(address);
-    return field;
 }
 
 }  // namespace rtu2mqtt::config

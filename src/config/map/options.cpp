@@ -5,21 +5,15 @@
 #include <limits>
 
 #include "config/document.hpp"
-#include "config/keys.hpp"
+#include "config/map/map_keys.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
 
-enum class OptionType : std::uint8_t { integer, number, text, boolean, duration, choice };
-
-struct Option {
-    std::string name;
+struct Option : OptionSummary {
     Section declaration;
-    OptionType type = OptionType::text;
-    /// Each with its attributes.
-    std::vector<Entry> choices{};
-    bool required = false;
-    bool secret = false;
+    /// Each choice with its attributes.
+    std::vector<Entry> choice_entries{};
     bool is_broken = false;
 };
 
@@ -43,14 +37,13 @@ std::vector<Option> read_options(const Node& map_head, Report& report) {
     std::vector<Option> options;
     for (const auto& [name, body] : Setting{map_head["options"], "options", report}.entries()) {
         const std::size_t before = report.count();
-        const Section declared = body.section(keys::option);
-        Option option{name.name().value_or(name.node().text()), declared};
-        option.type = declared.required("type").choice<OptionType>(choices::option_type).value_or(OptionType::text);
-        option.required = declared["required"].boolean().value_or(false);
-        option.secret = declared["secret"].boolean().value_or(false);
-        std::ignore = declared["description"].text();
-        if (option.type == OptionType::choice) {
-            option.choices = read_choices(declared.required("choices"));
+        const Section declared = body.section(option_keys.names);
+        Option option{{.name = name.name().value_or(name.node().text())}, declared};
+        std::ignore = declared.required("type");
+        option_keys.read(declared, {}, option);
+        if (option.type == "choice") {
+            option.choice_entries = read_choices(declared.required("choices"));
+            for (const Entry& choice : option.choice_entries) option.choices.push_back(choice.key.text());
         } else if (declared["choices"] && report.count() == before) {
             declared["choices"].reject("only an option of type choice has them");
         }
@@ -77,31 +70,24 @@ bool is_within(const Setting& value, const Section& declaration, const T& read) 
 }
 
 /// The value in the one spelling that fits wherever its placeholder may stand.
-std::optional<std::string> spelling_of(const Option& option, const Setting& value) {
+std::optional<std::string> normalised_value(const Option& option, const Setting& value) {
     using Limits = std::numeric_limits<std::int64_t>;
-    switch (option.type) {
-        case OptionType::integer:
-            if (!value.integer(Limits::min(), Limits::max())) return std::nullopt;
-            [[fallthrough]];
-        case OptionType::number:
-            if (!is_within(value, option.declaration, std::mem_fn(&Setting::number))) return std::nullopt;
-            return value.number()->text();
-        case OptionType::duration:
-            if (!is_within(value, option.declaration, [](const Setting& each) { return each.duration(); })) break;
-            return value.text();
-        case OptionType::boolean:
-            if (const auto on = value.boolean()) return *on ? "1" : "0";
-            break;
-        case OptionType::choice: {
-            std::vector<std::string_view> names;
-            names.reserve(option.choices.size());
-            for (const Entry& choice : option.choices) names.emplace_back(choice.key.text());
-            if (const auto place = value.choice(names)) return std::string{names[*place]};
-            break;
-        }
-        case OptionType::text: return value.text();
+    if (option.type == "integer" && !value.integer(Limits::min(), Limits::max())) return std::nullopt;
+    if (option.type == "integer" || option.type == "number") {
+        if (!is_within(value, option.declaration, std::mem_fn(&Setting::number))) return std::nullopt;
+        return value.number()->text();
     }
-    return std::nullopt;
+    if (option.type == "boolean") {
+        const auto on = value.boolean();
+        return on ? std::optional<std::string>{*on ? "1" : "0"} : std::nullopt;
+    }
+    if (option.type == "choice") {
+        const auto place = value.choice(std::vector<std::string_view>(option.choices.begin(), option.choices.end()));
+        return place ? std::optional{option.choices[*place]} : std::nullopt;
+    }
+    const auto duration = [](const Setting& each) { return each.duration(); };
+    if (option.type == "duration" && !is_within(value, option.declaration, duration)) return std::nullopt;
+    return value.text();
 }
 
 Placeholders::Binding binding_for(const Option& option, const Setting& value) {
@@ -113,11 +99,9 @@ Placeholders::Binding binding_for(const Option& option, const Setting& value) {
         return value.node().is_concealed() ? Node::concealed(at, text, '<' + option.name + '>') : Node{at, text};
     };
     const Node checked = option.secret && value.node().is_scalar() ? scalar(value.node().text()) : value.node();
-    const auto text = spelling_of(option, Setting{checked, "option " + option.name, value.report()});
+    const auto text = normalised_value(option, Setting{checked, "option " + option.name, value.report()});
     if (!text) return {.is_broken = true};
-    return {.value = scalar(*text),
-            .is_on = option.type != OptionType::boolean || *text == "1",
-            .is_secret = option.secret};
+    return {.value = scalar(*text), .is_on = option.type != "boolean" || *text == "1", .is_secret = option.secret};
 }
 
 void bind_option(const Option& option, const Setting& given, Placeholders& placeholders) {
@@ -128,12 +112,12 @@ void bind_option(const Option& option, const Setting& given, Placeholders& place
     const Placeholders::Binding binding = binding_for(option, given ? given : default_value);
 
     // An attribute that only other choices have is like an option that is not set.
-    for (const Entry& choice : option.choices) {
+    for (const Entry& choice : option.choice_entries) {
         for (const Entry& attribute : choice.value.entries()) {
             placeholders.bind(option.name + '.' + attribute.key.text(), {.is_broken = binding.is_broken});
         }
     }
-    for (const Entry& choice : option.choices) {
+    for (const Entry& choice : option.choice_entries) {
         if (binding.value && binding.value->text() == choice.key.text()) {
             placeholders.bind(option.name, choice.key, choice.value);
         }
@@ -142,15 +126,15 @@ void bind_option(const Option& option, const Setting& given, Placeholders& place
 }
 
 void bind_constants(const Setting& constants, Placeholders& placeholders) {
-    constexpr std::uint64_t heaviest_constant = 10'000;
+    constexpr std::uint64_t largest_constant = 10'000;
     for (const auto& [key, written] : constants.entries()) {
         const auto name = key.name();
         if (!name) continue;
         const std::size_t before = constants.report().count();
         if (placeholders.find(*name) != nullptr) key.reject_value("is an option too; rename one of them");
         const auto value = placeholders.fill(written.node());
-        if (value && (value->weight() > heaviest_constant || value->depth() > deepest_nesting)) {
-            written.reject(fmt::format("is too deep, or has more than {} keys and values", heaviest_constant));
+        if (value && (value->weight() > largest_constant || value->depth() > deepest_nesting)) {
+            written.reject(fmt::format("is too deep, or has more than {} keys and values", largest_constant));
         }
         if (value && constants.report().count() == before) {
             placeholders.bind(*name, *value, *value);
@@ -183,22 +167,17 @@ std::vector<OptionSummary> summarise_options(const Node& map_head, Report& repor
     std::vector<OptionSummary> summaries;
     for (const Option& option : read_options(map_head, report)) {
         const Section& declared = option.declaration;
-        OptionSummary summary{.name = option.name,
-                              .type = word_for(option.type, choices::option_type),
-                              .description = declared["description"].text().value_or(""),
-                              .default_value = declared["default"].text(),
-                              .min = declared["min"].text(),
-                              .max = declared["max"].text(),
-                              .required = option.required && !declared["default"],
-                              .secret = option.secret};
+        OptionSummary& summary = summaries.emplace_back(option);
+        summary.default_value = declared["default"].text();
+        summary.min = declared["min"].text();
+        summary.max = declared["max"].text();
+        summary.required = option.required && !declared["default"];
         if (option.secret && summary.default_value) summary.default_value = "***";
-        for (const Entry& choice : option.choices) summary.choices.push_back(choice.key.text());
-        summaries.push_back(std::move(summary));
     }
     return summaries;
 }
 
-std::string stand_in_for(const OptionSummary& option) {
+std::string example_value(const OptionSummary& option) {
     if (!option.choices.empty()) return option.choices.front();
     return option.min.value_or(option.max.value_or(option.type == "duration" ? "1s" : "1"));
 }

@@ -13,6 +13,6 @@ Placeholders bind_options(const Node& map_head, const Setting& given);
 std::vector<OptionSummary> summarise_options(const Node& map_head, Report& report);
 
 /// Some value that the option takes.
-std::string stand_in_for(const OptionSummary& option);
+std::string example_value(const OptionSummary& option);
 
 }  // namespace rtu2mqtt::config

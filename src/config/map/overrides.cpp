@@ -16,66 +16,22 @@ Node with_key(const Node& mapping, const std::string& key, const Node& value) {
 }
 
 /// The cases without the keys that the site gives, which would otherwise lose to them.
-Node cases_yielding_to(const Node& cases, const Node& site) {
+Node cases_without_site_keys(const Node& cases, const Node& site) {
     std::vector<Node> items;
     for (const Node& written : cases.items()) {
-        Node item = yielding_to(written, site);
+        Node item = without_replaced_keys(written, site);
         for (const Entry& entry : site.entries()) item = without(item, {entry.key.text()});
         items.push_back(std::move(item));
     }
     return Node{cases.position(), std::move(items)};
 }
 
-bool encloses(const model::Range& outer, const model::Range& inner) {
-    return outer.contains(inner.low) && outer.contains(inner.high);
-}
-
-bool has_code(const model::Point& point, std::int64_t code) {
-    return std::ranges::any_of(point.cases, [&](const model::Case& each) {
-        return each.labels && std::ranges::count(*each.labels, code, &model::Label::code) != 0;
-    });
-}
-
-bool gains_codes(const model::Point& original, const model::Point& point) {
-    if (original.kind() != model::Kind::label || point.access == model::Access::read) return false;
-    return std::ranges::any_of(point.cases, [&](const model::Case& each) {
-        return !each.labels ||
-               std::ranges::any_of(*each.labels, [&](const auto& label) { return !has_code(original, label.code); });
-    });
-}
-
-bool widens_allowed(const model::Writing& before, const model::Writing& after) {
-    return !before.allowed.empty() && std::ranges::any_of(after.allowed, [&](const model::Range& range) {
-        return std::ranges::none_of(before.allowed, [&](const model::Range& outer) { return encloses(outer, range); });
-    });
-}
-
 void refuse_loosening(const Section& site, const model::Point& original, const model::Point& point) {
-    const auto refuse_if = [&](bool is_looser, std::string_view key) {
-        if (!is_looser || !site[key]) return;
-        site[key].reject(
+    for (const Key& key : point_keys.keys) {
+        if (key.rules.loosens == nullptr || !site[key.name] || !key.rules.loosens(original, point)) continue;
+        site[key.name].reject(
             fmt::format("this loosens a guard that the map sets on {}; a site may only tighten it", point.name));
-    };
-    const model::Writing& before = original.writing;
-    const model::Writing& after = point.writing;
-    const bool only_drops_writing = original.access == model::Access::read_write && point.access == model::Access::read;
-    refuse_if(point.access != original.access && !only_drops_writing, "access");
-    refuse_if(original.role == model::Role::internal && point.role != model::Role::internal, "internal");
-    refuse_if(original.secret && !point.secret, "secret");
-    refuse_if(before.dangerous && site["dangerous"].boolean() == false, "dangerous");
-    refuse_if(before.if_changed && !after.if_changed, "write_if_changed");
-    refuse_if(before.resets_others && !after.resets_others, "resets_others");
-    refuse_if(before.verify && !after.verify, "verify");
-    refuse_if(after.interval < before.interval, "write_interval");
-    refuse_if(before.session && after.session != before.session, "session");
-    refuse_if(before.raw_range && after.raw_range && !encloses(*before.raw_range, *after.raw_range), "raw_range");
-    refuse_if(before.press && after.press != before.press, "press");
-    refuse_if(after.safe != before.safe, "safe");
-    refuse_if(!before.cancels.empty(), "cancels");
-    refuse_if(point.access != model::Access::read && point.kind() != original.kind(), "type");
-    refuse_if(widens_allowed(before, after), "allowed");
-    refuse_if(gains_codes(original, point), "enum");
-
+    }
     // The map's limits and labels may stand in its cases, and the site's cases could set others.
     if (site["cases"] && point.access != model::Access::read) {
         site["cases"].reject("a site cannot replace the cases of a writable point; extend the map instead");
@@ -117,13 +73,16 @@ std::optional<Decimal> read_site_limit(const Setting& setting, const model::Poin
 
 PointDraft overridden(PointDraft draft, const Node& site) {
     const Node in_map = layered(draft.defaults, draft.own);
-    Node changes = without(site, {"min", "max"});
-    if (in_map["cases"].is_list() && site.find("cases") == nullptr) {
-        changes = with_key(changes, "cases", cases_yielding_to(in_map["cases"], changes));
+    Node changes = site;
+    for (const Key& key : point_keys.keys) {
+        const Node* given = site.find(key.name);
+        if (given == nullptr || key.rules.site == SiteOverride::replaces) continue;
+        changes = key.rules.site == SiteOverride::adds_limit
+                      ? without(changes, {key.name})
+                      : with_key(changes, std::string{key.name}, merged(in_map[key.name], *given));
     }
-    for (const char* added_to : {"refuse_when", "unknown_when", "invalid"}) {
-        if (const Node* more = site.find(added_to))
-            changes = with_key(changes, added_to, merged(in_map[added_to], *more));
+    if (in_map["cases"].is_list() && site.find("cases") == nullptr) {
+        changes = with_key(changes, "cases", cases_without_site_keys(in_map["cases"], changes));
     }
     // The map's class stays where it fits the site's unit, and is no mistake where it does not.
     if (const Node& only = in_map["device_class"];

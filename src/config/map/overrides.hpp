@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/map/point_reader.hpp"
+#include "config/map/point_keys.hpp"
 
 // What a site may change about a point: anything, but its guards only ever tighten.
 namespace rtu2mqtt::config {

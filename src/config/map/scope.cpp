@@ -44,12 +44,7 @@ std::shared_ptr<const model::Labels> read_labels(const Setting& setting) {
 
 }  // namespace
 
-bool is_textual(model::Type type) {
-    using model::Type;
-    return type == Type::string || type == Type::date || type == Type::time || type == Type::version;
-}
-
-std::string discreet(const Setting& setting, const std::string& reason) {
+std::string without_secret(const Setting& setting, const std::string& reason) {
     return setting.node().is_concealed() ? setting.node().quoted() + " does not fit here" : reason;
 }
 
@@ -117,7 +112,7 @@ model::Result<model::PointIndex> Scope::operand(const std::string& name) const {
     const model::Point& point = map_.points[found->second];
     if (point.secret) return model::failure(name + " is secret, so no expression may name it");
     if (point.access == model::Access::write) return model::failure(name + " is write-only, so it has no value");
-    if (is_textual(point.field.type)) return model::failure(name + " is text, and expressions take numbers");
+    if (point.field.is_text()) return model::failure(name + " is text, and expressions take numbers");
     return found->second;
 }
 
@@ -130,14 +125,14 @@ std::optional<model::Expression> Scope::expression(const Setting& setting) {
         return setting.reject(fmt::format("more than the limit of {} different expressions", most_expressions));
     }
 
-    bool names_a_stranger = false;
+    bool names_unknown_point = false;
     auto parsed = model::Expression::parse(*text, [&](const std::string& name) {
-        names_a_stranger = names_a_stranger || !points_.contains(name);
+        names_unknown_point = names_unknown_point || !points_.contains(name);
         return operand(name);
     });
     if (parsed) return expressions_.emplace(*text, std::move(*parsed)).first->second;
-    if (names_a_stranger && !is_complete_) return reject_unknown(setting, {});
-    return setting.reject(discreet(setting, parsed.error()));
+    if (names_unknown_point && !is_complete_) return reject_unknown(setting, {});
+    return setting.reject(without_secret(setting, parsed.error()));
 }
 
 bool Scope::is_operand(model::PointIndex index) const {

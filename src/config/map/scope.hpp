@@ -55,10 +55,7 @@ private:
     std::unordered_map<std::string, model::Expression> expressions_;
 };
 
-/// Whether the type's values are text.
-bool is_textual(model::Type type);
-
 /// A reason that may quote the setting's value, unless that is concealed.
-std::string discreet(const Setting& setting, const std::string& reason);
+std::string without_secret(const Setting& setting, const std::string& reason);
 
 }  // namespace rtu2mqtt::config

@@ -1,22 +1,14 @@
-#include <fmt/core.h>
-
+// A line's port, host and protocol, and the checks between its keys.
 #include "config/endpoint.hpp"
 #include "config/keys.hpp"
-#include "config/site_readers.hpp"
-#include "model/text.hpp"
+#include "config/site_keys.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
 
 using modbus::Protocol;
 
-std::optional<modbus::Parity> read_parity(const Setting& setting) {
-    constexpr auto initials = words("n", "e", "o");
-    const bool is_initial = setting.node().text().find_first_of("neoNEO") == 0 && setting.node().text().size() == 1;
-    return setting.choice<modbus::Parity>(is_initial ? initials : choices::parity);
-}
-
-void read_network_end(const Section& line, const Setting& address, modbus::LinkSettings& link) {
+void read_network_address(const Section& line, const Setting& address, modbus::LinkSettings& link) {
     const auto endpoint = parse_endpoint(address.node().text());
     if (!endpoint) {
         address.reject(endpoint.error());
@@ -38,13 +30,13 @@ void read_network_end(const Section& line, const Setting& address, modbus::LinkS
     }
 }
 
-void read_end(const Section& line, const std::filesystem::path& folder, modbus::LinkSettings& link) {
+void read_port(const Section& line, const std::filesystem::path& folder, modbus::LinkSettings& link) {
     const Setting address = line["host"] ? line["host"] : line.required("port", "host");
     const auto text = address.text();
     if (line["host"] && line["port"]) {
         line["port"].reject("give either port or host; the TCP port goes in the host, as HOST:PORT");
     } else if (text && (line["host"] || text->find("://") != std::string::npos)) {
-        read_network_end(line, address, link);
+        read_network_address(line, address, link);
     } else if (text) {
         link.port = read_path(address, folder).value_or("").string();
         link.protocol = line["protocol"].choice<Protocol>(choices::protocol).value_or(Protocol::rtu);
@@ -56,15 +48,10 @@ void read_end(const Section& line, const std::filesystem::path& folder, modbus::
 
 std::optional<modbus::LinkSettings> read_link(const Setting& line, const std::filesystem::path& folder) {
     const std::size_t before = line.report().count();
-    const Section written = line.section(keys::line);
+    const Section written = line.section(line_keys.names);
     modbus::LinkSettings link;
-    read_end(written, folder, link);
-    link.baud = written["baud"].integer(50, 4'000'000).value_or(link.baud);
-    link.parity = read_parity(written["parity"]).value_or(link.parity);
-    link.stop_bits = written["stop_bits"].integer(1, 2).value_or(link.stop_bits);
-    link.data_bits = written["data_bits"].integer(7, 8).value_or(link.data_bits);
-    link.echo = written["echo"].boolean().value_or(false);
-    link.direction = written["direction"].choice<modbus::Direction>(choices::direction).value_or(link.direction);
+    read_port(written, folder, link);
+    line_keys.read(written, {}, link);
     if (line.report().count() != before) return std::nullopt;
 
     if (link.data_bits == 7 && (link.protocol == Protocol::rtu || link.protocol == Protocol::rtu_over_tcp)) {

@@ -1,0 +1,266 @@
+#include "config/map/map_keys.hpp"
+
+#include "config/map/checks.hpp"
+#include "config/value_types.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+using namespace std::chrono_literals;
+using model::AccessRules;
+using model::DeviceMap;
+using model::EditSession;
+using model::Fingerprint;
+using model::IdentitySources;
+using model::LineSupport;
+using model::ModbusRules;
+using model::Record;
+
+ValueType<std::set<std::uint8_t>> function_codes() {
+    using Codes = std::set<std::uint8_t>;
+    static const Codes supported{1, 2, 3, 4, 5, 6, 8, 15, 16, 43};
+    const auto read = [](const Setting& listed) -> std::optional<Codes> {
+        if (!listed) return std::nullopt;
+        const std::size_t before = listed.report().count();
+        Codes codes;
+        for (const Setting& item : listed.items()) {
+            const auto code = item.integer<std::uint8_t>(1, 127);
+            if (code && supported.contains(*code)) {
+                codes.insert(*code);
+            } else if (code) {
+                item.reject_value("is not supported; choose from 1, 2, 3, 4, 5, 6, 8, 15, 16 and 43");
+            }
+        }
+        // After a mistake all are allowed, so that no point is reported for lacking its function.
+        return listed.report().count() == before ? codes : supported;
+    };
+    const ValueSchema code =
+        takes::any_of({{Json::object({{"enum", Json::array(supported)}})}, takes::defined("integer_as_text")});
+    return {takes::any_of({takes::array_of(code), code}), read, [](const Codes& codes) { return Json::array(codes); }};
+}
+
+std::optional<model::PointIndex> readable_point(const Setting& name, const KeyContext& context) {
+    const auto index = context.scope->point(name);
+    if (!index) return std::nullopt;
+    const model::Point& point = context.map->points[*index];
+    if (point.secret || point.access == model::Access::write) return name.reject_value("is never read; name another");
+    return index;
+}
+
+ValueType<std::vector<Fingerprint::TextPattern>> text_patterns() {
+    using Patterns = std::vector<Fingerprint::TextPattern>;
+    const auto read = [](const Setting& setting, const KeyContext& context) {
+        Patterns patterns;
+        for (const auto& [name, value] : setting.entries()) {
+            const auto point = readable_point(name, context);
+            const auto pattern = value.text();
+            if (point && pattern) patterns.push_back({*point, *pattern});
+        }
+        return patterns;
+    };
+    const auto show = [](const Patterns& patterns, const KeyContext& context) {
+        Json json = Json::object();
+        for (const auto& [point, pattern] : patterns) json.add(context.map->points[point].name, pattern);
+        return json;
+    };
+    return {takes::or_placeholder(takes::mapping(takes::text())), read, show};
+}
+
+/// The builder reads points, since it must first expand their blocks.
+ValueType<std::vector<model::PointIndex>> named_points() {
+    const auto show = [](const std::vector<model::PointIndex>& points, const KeyContext& context) {
+        return Json::array(points, [&](auto index) { return show_point(context.map->points[index], context); });
+    };
+    return {takes::or_placeholder(takes::by_name(takes::defined("point"), "^[a-z0-9_<>.]+$")), {}, show};
+}
+
+Json show_named_points(const DeviceMap& map, const KeyContext& context) {
+    Json points = Json::array();
+    for (const model::Point& point : map.points) {
+        const bool is_named = point.role == model::Role::ordinary || point.role == model::Role::internal;
+        if (is_named) points.push_back(show_point(point, context));
+    }
+    return points;
+}
+
+void check_identity(const Section& /*written*/, const KeyContext& context, IdentitySources& identity) {
+    if (identity.query) context.modbus_check->identifying();
+}
+
+void check_fingerprint(const Section& written, const KeyContext& /*context*/, Fingerprint& /*fingerprint*/) {
+    if (!written.whole().node().entries().empty()) return;
+    written.whole().reject("would fit any instrument; give identity, text or when");
+}
+
+void check_broadcast_point(const Section& /*written*/, const KeyContext& context, DeviceMap& map) {
+    if (map.address_by_broadcast) context.modbus_check->writing(map.points[*map.address_by_broadcast]);
+}
+
+constexpr std::string_view about_defaults = "Point keys that hold for every point that does not give them.";
+constexpr std::string_view about_blocks = "Groups of points that share defaults, or repeat.";
+constexpr std::string_view about_rules =
+    "EXPRESSION: REASON. Conditions that must hold after any write to a point that they name.";
+const ValueSchema block_list = takes::or_placeholder(takes::array_of(takes::defined("block")));
+
+// clang-format off
+
+const KeyTable<AccessRules> access_keys{"access", {
+    {"open", &AccessRules::open, step_list(), "Steps that give access."},
+    {"confirm", &AccessRules::confirm, takes::expression(), "Holds while access is open."},
+    {"keep_alive", &AccessRules::keep_alive, takes::duration(100ms), "Check at least this often."},
+    {"close", &AccessRules::close, step_list(), "Steps that release access."},
+    {"refused", &AccessRules::refused, takes::text(), "Logged when opening fails."},
+    {"retry", &AccessRules::retry, takes::duration(1ms), "The wait after that."},
+    takes::if_option<KeyRow<AccessRules>>(),
+}};
+
+const KeyTable<EditSession> session_keys{"session", {
+    {"session", &EditSession::name},
+    {"open", &EditSession::open, step_list(), "Steps before the writes."},
+    {"commit", &EditSession::commit, step_list(), "Steps that save them."},
+    {"quiet", &EditSession::quiet, takes::duration(), "Nothing is sent for this long after the commit."},
+    {"abort", &EditSession::abort, step_list(), "Steps that discard them."},
+}};
+
+const KeyTable<IdentitySources> identity_keys{"identity", {
+    {"model", &IdentitySources::model, takes::point().read_by(readable_point), "The point that gives the model."},
+    {"serial", &IdentitySources::serial, takes::point().read_by(readable_point),
+     "The point that gives the serial number."},
+    {"firmware", &IdentitySources::firmware, takes::point().read_by(readable_point),
+     "The point that gives the firmware."},
+    {"query", &IdentitySources::query, takes::flag(), "Ask by FC43/14 for those that no point gives."},
+}, check_identity};
+
+const KeyTable<Fingerprint> fingerprint_keys{"fingerprint", {
+    {"identity", &Fingerprint::identity, takes::text(), "Text that its FC43/14 answer contains."},
+    {"text", &Fingerprint::texts, text_patterns(), "POINT: PATTERN, with * and ?."},
+    {"when", &Fingerprint::when, takes::expression(), "An expression that holds."},
+}, check_fingerprint};
+
+const KeyTable<LineSupport> supports_keys{"supports", {
+    {"bauds", &LineSupport::bauds, takes::list(takes::integer(50, 4'000'000)), "Baud rates."},
+    {"formats", &LineSupport::formats,
+     takes::list(takes::word(choices::character_format).with_schema(takes::text_or_number())),
+     "Character formats, such as 8N1."},
+    {"protocols", &LineSupport::protocols, takes::list(takes::word(choices::serial_protocol)), "Serial protocols."},
+}};
+
+// clang-format on
+
+std::vector<EditSession> read_sessions(const Setting& setting, const KeyContext& context) {
+    std::vector<EditSession> sessions;
+    for (const auto& [name, body] : setting.entries()) {
+        sessions.push_back({.name = name.node().text()});
+        session_keys.read(body.section(session_keys.names), context, sessions.back());
+    }
+    return sessions;
+}
+
+}  // namespace
+
+// clang-format off
+
+const KeyTable<ModbusRules> modbus_keys{"modbus", {
+    {"functions", &ModbusRules::functions, function_codes(), "No other function is ever sent."},
+    {"max_read", &ModbusRules::max_read, takes::integer<std::uint16_t>(1, 125), "Registers in one read."},
+    {"max_write", &ModbusRules::max_write, takes::integer<std::uint16_t>(1, 123), "Registers or coils in one write."},
+    {"max_gap", &ModbusRules::max_gap, takes::integer<std::uint16_t>(0, 2000),
+     "Unlisted registers in a row that a read may span."},
+    {"timeout", &ModbusRules::timeout, takes::duration(1ms), "How long the instrument may take to start its reply."},
+    {"silence", &ModbusRules::silence, takes::duration(), "The least pause between any two frames on its line."},
+}};
+
+// The type of `default`, `min` and `max` is the option's own, so options.cpp reads them.
+const KeyTable<OptionSummary> option_keys{"option", {
+    {"option", &OptionSummary::name},
+    {"type", &OptionSummary::type,
+     takes::word(choices::option_type).with_schema(takes::choice<std::size_t>(choices::option_type)),
+     "What the site must give."},
+    {"default", &OptionSummary::default_value, takes::text().read_elsewhere(), "Used when the site gives none."},
+    {"min", &OptionSummary::min, takes::text().with_schema(takes::text_or_number()).read_elsewhere(), "The least value."},
+    {"max", &OptionSummary::max, takes::text().with_schema(takes::text_or_number()).read_elsewhere(),
+     "The greatest value."},
+    {"choices", &OptionSummary::choices,
+     takes::list(takes::text()).with_schema(takes::json_type({"array", "object"})).read_elsewhere(),
+     "A list, or a mapping that gives each choice attributes."},
+    {"required", &OptionSummary::required, takes::flag(), "The site must give it."},
+    {"secret", &OptionSummary::secret, takes::flag(), "Never shown; it can only be the value of a step."},
+    {"description", &OptionSummary::description, takes::text(), "What it is for."},
+}};
+
+const KeyTable<Record> record_keys{"record", {
+    {"record", &Record::name},
+    {"description", &Record::description, takes::text(), "What it holds."},
+    {"dangerous", &Record::dangerous, takes::flag(), "Only its exact name in writable allows writing it."},
+    {"index", &Record::index, named_points(), "Selectors, written in this order."},
+    {"fields", &Record::fields, named_points(), "What they select."},
+    {"defaults", takes::defined("point"), about_defaults},
+    takes::if_option<KeyRow<Record>>(),
+}};
+
+const KeyList block_keys{"block", {
+    {"for", {takes::json_type({"object"}).schema.add("minProperties", 1).add("maxProperties", 1)},
+     "One variable, with a range or a list: {n: 1..4}."},
+    {"stride", takes::integer(-65535, 65535), "How many addresses further on each repeat is."},
+    {"defaults", takes::defined("point"), about_defaults},
+    {"points", named_points(), "The block's points."},
+    {"rules", takes::conditions(), about_rules},
+    {"blocks", block_list, about_blocks},
+    takes::if_option(),
+}};
+
+const KeyList step_keys{"step", {
+    {"write", takes::point(), "The point to write."},
+    {"value", takes::text(), "What to write to it."},
+    {"expect", takes::expression(), "Fails unless this holds."},
+    {"await", takes::expression(), "Reads again and again until this holds."},
+    {"within", takes::duration(), "How long to wait for it."},
+    takes::if_option(),
+}};
+
+const KeyTable<DeviceMap> map_keys{"", {
+    {"id", &DeviceMap::id},
+    {"name", &DeviceMap::name, takes::text(), "The instrument's name."},
+    {"manufacturer", &DeviceMap::manufacturer, takes::text(), "Who makes it."},
+    {"description", &DeviceMap::description, takes::text(), "What it is."},
+    {"extends", takes::text(), "The map to build on."},
+    {"options", takes::by_name(takes::defined("option")),
+     "What the site fills in. <NAME> stands for it anywhere in the map."},
+    {"constants", takes::by_name({Json::object()}), "Placeholders that an extending map may change."},
+    {"modbus", &DeviceMap::modbus, takes::section(modbus_keys).read_elsewhere(), "How to talk to the instrument."},
+    {"enums", takes::or_placeholder(takes::mapping(takes::or_placeholder(takes::mapping(takes::text())))),
+     "Named sets of labels, each as CODE: LABEL."},
+    {"defaults", takes::defined("point"), about_defaults},
+    KeyRow<DeviceMap>{"points", named_points(), "The instrument's values, by name."}.shown_by(show_named_points),
+    {"blocks", block_list, about_blocks},
+    {"rules", &DeviceMap::rules, takes::conditions().read_elsewhere(), about_rules},
+    {"access", &DeviceMap::access, takes::section(access_keys), "What the instrument asks for before it can be read."},
+    {"sessions", &DeviceMap::sessions,
+     takes::list(takes::section(session_keys)).read_by(read_sessions)
+         .with_schema(takes::or_placeholder(takes::mapping(takes::defined("session")))),
+     "Steps around the writing of points that name the session."},
+    {"records", &DeviceMap::records,
+     takes::list(takes::section(record_keys)).with_schema(takes::by_name(takes::defined("record"))).read_elsewhere(),
+     "Tables behind a selector."},
+    {"identity", &DeviceMap::identity, takes::section(identity_keys),
+     "Where the model, serial number and firmware come from."},
+    {"fingerprint", &DeviceMap::fingerprint, takes::section(fingerprint_keys),
+     "How scan knows the instrument. All that is given must hold."},
+    {"supports", &DeviceMap::supports, takes::section(supports_keys), "The line settings that the instrument offers."},
+    {"address_by_broadcast", &DeviceMap::address_by_broadcast, takes::point(),
+     "The point that takes a new address by broadcast."},
+}, check_broadcast_point};
+
+// clang-format on
+
+std::vector<KeyList> map_definitions() {
+    return {modbus_keys, option_keys,  point_keys,  case_keys,     block_keys,       step_keys,
+            access_keys, session_keys, record_keys, identity_keys, fingerprint_keys, supports_keys};
+}
+
+Json to_json(const MapSummary& map) {
+    const Json options = Json::array(map.options, [](const OptionSummary& each) { return option_keys.show(each); });
+    return map_keys.show(*map.preview, {.map = map.preview.get()}).add("options", options);
+}
+
+}  // namespace rtu2mqtt::config

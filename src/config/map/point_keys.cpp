@@ -1,0 +1,457 @@
+// The keys of a point: first the functions that some rows need, then the tables.
+#include "config/map/point_keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "config/value_types.hpp"
+#include "model/device_class.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+using model::Access;
+using model::Case;
+using model::Decimal;
+using model::Display;
+using model::Field;
+using model::Point;
+using model::Polling;
+using model::Writing;
+
+/// "date, time, hours and version"
+std::string packed_type_names() {
+    std::vector<std::string_view> names;
+    for (const model::TypeInfo& type : model::type_table) {
+        if (type.encoding == model::Encoding::packed) names.push_back(type.name);
+    }
+    return fmt::format("{} and {}", fmt::join(names.begin(), names.end() - 1, ", "), names.back());
+}
+
+// The points that a key can be `only_for`.
+namespace only {
+
+const PointFilter registers{"registers", [](auto& point, auto&) { return !holds_bits(point.field.table); }};
+const PointFilter strings{"strings", [](auto& point, auto&) { return point.field.type == model::Type::string; }};
+const PointFilter packed_types{"the types " + packed_type_names(),
+                               [](auto& point, auto&) { return point.field.encoding() == model::Encoding::packed; }};
+const PointFilter raw_numbers{"registers that are not strings", [](auto& point, auto&) {
+                                  return point.field.type != model::Type::string && !holds_bits(point.field.table);
+                              }};
+const PointFilter not_text{"numbers", [](auto& point, auto&) { return !point.field.is_text(); }};
+const PointFilter numbers{"numbers", [](auto& point, auto&) { return point.field.is_number(); }};
+const PointFilter numbers_and_enums{"numbers and enums", numbers.accepts};
+const PointFilter scaled_numbers{"numbers", [](auto& point, auto& keys) {
+                                     const bool has_labels = takes_labels(point) && keys["enum"];
+                                     return point.field.is_number() && !has_labels && !point.writing.press;
+                                 }};
+const PointFilter codes{"integers, bits and bools", [](auto& point, auto&) { return takes_labels(point); }};
+const PointFilter polled{"a point that is polled at an interval", [](auto& point, auto&) { return point.is_polled(); }};
+const PointFilter buttons{"a button, which has access: w and is not text",
+                          [](auto& point, auto&) { return point.access == Access::write && !point.field.is_text(); }};
+const PointFilter with_safe_value{"a point with a safe value", [](auto&, auto& keys) { return bool{keys["safe"]}; }};
+
+}  // namespace only
+
+// Readers of the keys that need more than a usual type.
+
+/// Why the registers could never hold this raw number, signed or as a bit pattern.
+std::optional<std::string> why_impossible(const Setting& written, const Decimal& raw, const Field& field) {
+    if (field.encoding() == model::Encoding::floating_point) {
+        if (written.node().text().find_first_of("xX") == std::string::npos) return std::nullopt;
+        return "is a bit pattern; give the number that it stands for";
+    }
+    const unsigned width = std::min(64U, 16U * field.length);
+    const std::uint64_t highest = ~std::uint64_t{0} >> (64U - width);
+    const model::Range possible{Decimal{-1} - Decimal::from_unsigned(highest / 2), Decimal::from_unsigned(highest)};
+    if (possible.contains(raw) && raw.decimals() == 0) return std::nullopt;
+    return fmt::format("is not a raw value of {} bits; give it as the registers hold it, before scaling", width);
+}
+
+ValueType<std::vector<model::Sentinel>> invalid_values() {
+    const auto read = [](const Setting& setting, const KeyContext& context) {
+        std::vector<model::Sentinel> sentinels;
+        for (const auto& [key, value] : setting.entries()) {
+            auto raw = key.number();
+            auto reason = value.text();
+            if (!raw || !reason) continue;
+            if (const auto cause = why_impossible(key, *raw, context.point->field); !cause) {
+                sentinels.push_back({std::move(*raw), std::move(*reason)});
+            } else if (context.written->owns("invalid")) {
+                key.reject_value(*cause);
+            }
+        }
+        return sentinels;
+    };
+    const auto show = [](const model::Sentinel& each) {
+        return Json::sparse_object({{"raw", each.raw.text()}, {"reason", each.reason}});
+    };
+    return {takes::or_placeholder(takes::mapping(takes::text())), read,
+            [show](const std::vector<model::Sentinel>& all) { return Json::array(all, show); }};
+}
+
+ValueType<std::shared_ptr<const model::Labels>> enum_labels() {
+    const auto show = [](const model::Label& each) {
+        return Json::object({{"code", each.code}, {"label", each.text}});
+    };
+    const ValueSchema in_place{takes::json_type({"object"}).schema.add("additionalProperties", takes::text().schema)};
+    return {takes::any_of({in_place, takes::json_type({"string"})}),
+            [](const Setting& setting, const KeyContext& context) { return context.scope->labels(setting); },
+            [show](const std::shared_ptr<const model::Labels>& all) { return all ? Json::array(*all, show) : Json(); }};
+}
+
+ValueType<std::size_t> session_name() {
+    return {takes::text(), [](const Setting& name, const KeyContext& context) { return context.scope->session(name); },
+            [](std::size_t index, const KeyContext& context) { return context.map->sessions[index].name; }};
+}
+
+ValueType<model::Role> internal_role() {
+    using model::Role;
+    return {takes::boolean(),
+            [](const Setting& given) { return given.boolean() == true ? std::optional{Role::internal} : std::nullopt; },
+            [](Role role) { return role == Role::internal ? Json(true) : Json(); }};
+}
+
+std::optional<model::Duration> read_max_age(const Setting& setting, const KeyContext& context) {
+    const auto max_age = setting.duration(std::chrono::milliseconds{1});
+    const auto& interval = context.point->polling.interval;
+    if (!max_age || !interval || *max_age > *interval) return max_age;
+    return setting.reject_value(fmt::format("must be longer than the interval of {}, which is {}", context.point->name,
+                                            model::to_text(*interval)));
+}
+
+std::optional<Decimal> read_deadband(const Setting& setting) {
+    auto deadband = setting.number();
+    if (deadband && *deadband < Decimal{}) return setting.reject("cannot be negative");
+    return deadband;
+}
+
+std::optional<Decimal> read_press(const Setting& setting, const KeyContext& context) {
+    if (!context.point->field.is_number()) {
+        const auto on = setting.boolean();
+        return on ? std::optional{Decimal{*on ? 1 : 0}} : std::nullopt;
+    }
+    auto raw = setting.number();
+    if (raw && !model::encode(context.point->field, *raw)) return setting.reject_value("does not fit the point's type");
+    return raw;
+}
+
+std::optional<std::vector<model::Range>> read_allowed(const Setting& setting, const KeyContext& context) {
+    static const auto ranges = takes::list(takes::range());
+    auto allowed = ranges.read.call(setting, context);
+    if (!setting || setting.node().is_scalar() || !setting.node().items().empty()) return allowed;
+    return setting.reject("needs at least one value; to forbid all writes, use access: r");
+}
+
+bool fits_every_class(const Point& point, std::string_view state_class) {
+    return std::ranges::all_of(point.cases, [&](const Case& meaning) {
+        return std::ranges::all_of(meaning.device_classes,
+                                   [&](const std::string& each) { return model::state_class_fits(each, state_class); });
+    });
+}
+
+std::string read_state_class(const Setting& given, const KeyContext& context) {
+    const Point& point = *context.point;
+    const auto place = given.choice(choices::state_class);
+    const std::string_view wanted = place ? choices::state_class.at(*place) : "";
+    if (wanted == "none") return {};
+    if (point.kind() != model::Kind::number) {
+        if (place) std::ignore = context.written->only_if(false, given.label(), "numbers");
+        return {};
+    }
+    if (place && fits_every_class(point, wanted)) return std::string{wanted};
+    if (place && context.written->owns(given.label())) {
+        given.reject_value("does not go with this device_class in Home Assistant");
+    }
+    if (point.polling.poll_class != model::PollClass::measurement || point.access == Access::write) return {};
+    for (const std::string_view usual : choices::state_class) {
+        if (fits_every_class(point, usual) && usual != "none") return std::string{usual};
+    }
+    return {};
+}
+
+std::optional<std::string> read_icon(const Setting& setting) {
+    auto icon = setting.text();
+    if (!icon || icon->empty() || icon->find(':') != std::string::npos) return icon;
+    return setting.reject_value("needs a prefix, as in mdi:pump");
+}
+
+// The ways in which a site could loosen a guard.
+
+bool encloses(const model::Range& outer, const model::Range& inner) {
+    return outer.contains(inner.low) && outer.contains(inner.high);
+}
+
+bool widens_raw_range(const Point& in_map, const Point& in_site) {
+    const auto& before = in_map.writing.raw_range;
+    return before && in_site.writing.raw_range && !encloses(*before, *in_site.writing.raw_range);
+}
+
+bool widens_allowed(const Point& in_map, const Point& in_site) {
+    const auto& before = in_map.writing.allowed;
+    return !before.empty() && std::ranges::any_of(in_site.writing.allowed, [&](const model::Range& range) {
+        return std::ranges::none_of(before, [&](const model::Range& outer) { return encloses(outer, range); });
+    });
+}
+
+bool gains_codes(const Point& in_map, const Point& in_site) {
+    if (in_map.kind() != model::Kind::label || in_site.access == Access::read) return false;
+    const auto is_new = [&](const model::Label& label) {
+        return std::ranges::none_of(in_map.cases, [&](const Case& each) {
+            return each.labels && std::ranges::count(*each.labels, label.code, &model::Label::code) != 0;
+        });
+    };
+    return std::ranges::any_of(
+        in_site.cases, [&](const Case& each) { return !each.labels || std::ranges::any_of(*each.labels, is_new); });
+}
+
+bool gains_access(const Point& in_map, const Point& in_site) {
+    return in_site.access != in_map.access && (in_map.access != Access::read_write || in_site.access != Access::read);
+}
+
+template <bool Writing::* guard>
+bool turns_off(const Point& in_map, const Point& in_site) {
+    return in_map.writing.*guard && !(in_site.writing.*guard);
+}
+
+template <auto guard>
+bool changes_maps_value(const Point& in_map, const Point& in_site) {
+    return in_map.writing.*guard && in_site.writing.*guard != in_map.writing.*guard;
+}
+
+}  // namespace
+
+// clang-format off
+
+// Where the value is. read_field reads the keys that depend on each other.
+const KeyTable<Field> field_keys{"", {
+    {"table", &Field::table, takes::choice<model::Table>(choices::table).read_elsewhere(), "The Modbus table."},
+    {"address", &Field::address, takes::integer<std::uint16_t>(0, 65535).read_elsewhere(),
+     "The address on the wire, from 0.", {.replaces = {"register"}}},
+    {"register", takes::integer(1, 465536), "Table and address at once, counted from 1: 40001 is holding 0.",
+     {.replaces = {"table", "address"}}},
+    {"length", &Field::length, takes::integer<std::uint16_t>(1, 125), "Registers in a string.",
+     {.only_for = only::strings}},
+    {"type", &Field::type, takes::choice<model::Type>(choices::type).read_elsewhere(),
+     "u16 by default; bool for coils and discrete inputs.",
+     {.loosens = [](auto& map, auto& site) { return site.access != Access::read && site.kind() != map.kind(); }}},
+    {"order", &Field::order, takes::choice<model::ByteOrder>(choices::order),
+     "The bytes as they cross the wire, a the most significant.", {.only_for = only::registers}},
+    {"bit", takes::integer(0, 63), "One bit of an unsigned integer, 0 the least significant.",
+     {.replaces = {"bits", "mask"}}},
+    KeyRow<Field>{"mask", takes::number(), "ON when any of these bits is set. Read-only.", {.replaces = {"bit", "bits"}}}
+        .shown_by([](const Field& field) { return field.flag ? Json(field.mask) : Json(); }),
+    {"bits", takes::range(), "A range of bits as a number: 8..11.", {.replaces = {"bit", "mask"}}},
+    {"byte", takes::choice<std::size_t>(choices::byte), "Which half of the register a u8 or i8 is."},
+    {"field_mask", [](const Field& field) { return !field.flag && field.mask != 0 ? Json(field.mask) : Json(); }},
+    {"layout", &Field::layout, takes::text(), "One letter for each byte of a packed type, such as YMD-.",
+     {.only_for = only::packed_types}},
+    KeyRow<Field>{"charset", &Field::charset, takes::choice<model::Charset>(choices::charset),
+                  "The encoding of a string.", {.only_for = only::strings}}
+        .shown_by([](const Field& field) {
+            return field.type == model::Type::string ? word_for(field.charset, choices::charset) : "";
+        }),
+    {"terminated", &Field::terminated, takes::flag(), "A written string must leave room for a closing zero byte.",
+     {.only_for = only::strings}},
+    {"overlaps", takes::boolean(), "Allows a second view of the same bits."},
+}};
+
+// What the raw value means. Each of a point's `cases` may have these keys too.
+const KeyTable<Case> meaning_keys{"", {
+    {"when", [](const Case& each) { return each.when ? each.when->text() : ""; }},
+    {"scale", &Case::scale, takes::expression(), "value = raw × scale + offset. A number or an expression.",
+     {.only_for = only::scaled_numbers}},
+    {"offset", &Case::offset, takes::expression(), "Added after scaling. A number or an expression.",
+     {.only_for = only::scaled_numbers}},
+    {"unit", &Case::unit, takes::text(), "The unit of the value.",
+     {.only_for = only::scaled_numbers, .replaces = {"unit_from"}}},
+    {"unit_from", &Case::unit_from, takes::point(), "The point whose label or text is the unit.",
+     {.only_for = only::scaled_numbers, .replaces = {"unit"}}},
+    {"enum", &Case::labels, enum_labels(), "CODE: LABEL, or a name from enums.",
+     {.only_for = only::codes, .loosens = gains_codes}},
+    {"device_class", &Case::device_classes,
+     takes::list(takes::text().with_schema(takes::json_type({"string"}))).read_elsewhere(),
+     "Home Assistant's class, or a list of which the first that fits the unit is used."},
+    {"min", &Case::min, takes::expression(),
+     "The least value that may be written. In a map it may be an expression; a site may only raise it.",
+     {.only_for = only::scaled_numbers, .site = SiteOverride::adds_limit}},
+    {"max", &Case::max, takes::expression(),
+     "The greatest value that may be written. In a map it may be an expression; a site may only lower it.",
+     {.only_for = only::scaled_numbers, .site = SiteOverride::adds_limit}},
+}};
+
+namespace {
+
+// Who may use the point. These are read in the first pass.
+const KeyTable<Point> outline_keys{"", {
+    {"access", &Point::access, takes::choice<Access>(choices::access),
+     "Read-only, a setting, or an action that is not read back.", {.loosens = gains_access}},
+    {"internal", &Point::role, internal_role(), "Only steps and expressions use it: never published or commanded.",
+     {.loosens = [](auto& map, auto& site) { return map.role == model::Role::internal && site.role != map.role; }}},
+    {"secret", &Point::secret, takes::flag(), "Never polled, published or logged.",
+     {.loosens = [](auto& map, auto& site) { return map.secret && !site.secret; }}},
+}};
+
+// How the value is worked out, and when it is None.
+const KeyTable<Point> value_keys{"", {
+    {"cases", &Point::cases,
+     takes::list(takes::section(meaning_keys)).read_by(read_cases)
+         .with_schema(takes::or_placeholder(takes::array_of(takes::defined("case")))),
+     "The first whose \"when\" holds replaces those keys of the point."},
+    {"invalid", &Point::sentinels, invalid_values(), "RAW: REASON. Raw values that mean \"no reading\".",
+     {.only_for = only::raw_numbers, .site = SiteOverride::adds_entries}},
+    {"unknown_when", &Point::unknown_when, takes::conditions(), "EXPRESSION: REASON. The value is None while one holds.",
+     {.site = SiteOverride::adds_entries}},
+}};
+
+const KeyTable<Polling> polling_keys{"", {
+    {"poll", &Polling::poll_class, takes::choice<model::PollClass>(choices::poll),
+     "At the device's interval, at its slow_interval, or when it appears.", {.replaces = {"interval"}}},
+    {"interval", &Polling::interval, takes::duration(), "The point's own polling interval."},
+    {"max_age", &Polling::max_age, takes::duration().read_by(read_max_age),
+     "The value becomes None when it has not been read for this long.", {.only_for = only::polled}},
+    {"deadband", &Polling::deadband, takes::number().read_by(read_deadband),
+     "A number is published again only when it has moved this far.", {.only_for = only::numbers}},
+    {"read_alone", &Polling::alone, takes::flag(), "Gives the point a request of its own."},
+    {"read_twice", &Polling::read_twice, takes::list(takes::number()),
+     "Values that are believed only when two polls in a row give them.", {.only_for = only::not_text}},
+}};
+
+const KeyTable<Writing> writing_keys{"", {
+    {"press", &Writing::press, takes::number().read_by(read_press).with_schema(takes::text()),
+     "Makes a w point a button: the raw value that PRESS writes.",
+     {.only_for = only::buttons, .loosens = changes_maps_value<&Writing::press>}},
+    {"raw_range", &Writing::raw_range, takes::range(), "Limits before scaling: 10..24990.",
+     {.only_for = only::numbers_and_enums, .loosens = widens_raw_range}},
+    {"allowed", &Writing::allowed, takes::list(takes::range()).read_by(read_allowed),
+     "Values and ranges that may be written: [0, 10..120].",
+     {.only_for = only::numbers_and_enums, .loosens = widens_allowed}},
+    {"site_min", [](const Writing& writing) { return writing.site_min ? writing.site_min->text() : ""; }},
+    {"site_max", [](const Writing& writing) { return writing.site_max ? writing.site_max->text() : ""; }},
+    {"refuse_when", &Writing::refuse_when, takes::conditions(), "EXPRESSION: REASON. No write while one holds.",
+     {.site = SiteOverride::adds_entries}},
+    {"dangerous", &Writing::dangerous, takes::flag(), "Only its exact name in writable allows writing it.",
+     {.loosens = [](auto& map, auto& site) { return (map.writing.dangerous || map.secret) && !site.writing.dangerous; }}},
+    {"write_if_changed", &Writing::if_changed, takes::flag(), "A value that the instrument already has is not written.",
+     {.loosens = turns_off<&Writing::if_changed>}},
+    {"resets_others", &Writing::resets_others, takes::flag(),
+     "Written first in a batch; all settings are read again afterwards.",
+     {.loosens = turns_off<&Writing::resets_others>}},
+    {"verify", &Writing::verify, takes::flag(true),
+     "false for a value that moves by itself: read back, but not compared.", {.loosens = turns_off<&Writing::verify>}},
+    {"write_interval", &Writing::interval,
+     takes::duration().shown_by([](model::Duration least) { return least.count() == 0 ? "" : model::to_text(least); }),
+     "The least time between two writes.",
+     {.loosens = [](auto& map, auto& site) { return site.writing.interval < map.writing.interval; }}},
+    {"safe", &Writing::safe, takes::text(), "The value that makes the plant safe, such as OFF.",
+     {.loosens = [](auto& map, auto& site) { return site.writing.safe != map.writing.safe; }}},
+    {"cancels", &Writing::cancels, takes::list(takes::point()), "Points whose waiting commands the safe value cancels.",
+     {.only_for = only::with_safe_value, .loosens = [](auto& map, auto&) { return !map.writing.cancels.empty(); }}},
+    {"session", &Writing::session, session_name(), "The edit session that a write needs.",
+     {.loosens = changes_maps_value<&Writing::session>}},
+}};
+
+const KeyTable<Display> display_keys{"", {
+    {"name", &Display::name, takes::text(), "The entity's name in Home Assistant."},
+    {"description", &Display::description, takes::text(), "A remark for rtu2mqtt maps."},
+    {"state_class", &Display::state_class,
+     takes::text().read_by(read_state_class).with_schema(takes::choice<std::size_t>(choices::state_class)),
+     "Home Assistant's state class."},
+    {"category", &Display::category, takes::choice<model::Category>(choices::category),
+     "Where Home Assistant shows the entity."},
+    {"enabled", &Display::enabled, takes::boolean(), "false registers the entity as disabled."},
+    {"precision", &Display::precision, takes::integer(0, 15), "Decimals to display.", {.only_for = only::numbers}},
+    {"icon", &Display::icon, takes::text().read_by(read_icon), "Such as mdi:pump."},
+}};
+
+// clang-format on
+
+std::vector<Key> joined(std::initializer_list<std::vector<Key>> lists) {
+    std::vector<Key> keys;
+    for (const auto& list : lists) keys.insert(keys.end(), list.begin(), list.end());
+    return keys;
+}
+
+Section checked_keys(const PointDraft& draft, Report& report) {
+    const Node all =
+        layered(draft.defaults, draft.own.is_empty() ? Node{draft.own.position(), std::vector<Entry>{}} : draft.own);
+    return Setting{all, "point " + draft.name.text(), report}.section(point_keys.names);
+}
+
+}  // namespace
+
+const KeyList point_keys{"point", joined({field_keys.keys,
+                                          meaning_keys.keys,
+                                          value_keys.keys,
+                                          polling_keys.keys,
+                                          outline_keys.keys,
+                                          writing_keys.keys,
+                                          display_keys.keys,
+                                          {takes::if_option()}})};
+
+const KeyList case_keys{"case", joined({{Key{"when", takes::expression(), "The condition.", {.required = true}}},
+                                        meaning_keys.keys,
+                                        {takes::if_option()}})};
+
+WrittenPoint::WrittenPoint(const PointDraft& draft, Report& report)
+    : Section{checked_keys(draft, report)}, draft_{draft} {}
+
+WrittenPoint WrittenPoint::in_case(const Node& point_case) const {
+    std::vector<Entry> meanings;
+    for (const Entry& entry : point_case.entries()) {
+        if (std::ranges::count(meaning_keys.names, entry.key.text()) != 0) meanings.push_back(entry);
+    }
+    PointDraft changed = draft_;
+    changed.own = layered(changed.own, Node{point_case.position(), std::move(meanings)});
+    return {changed, report()};
+}
+
+Setting WrittenPoint::only_if(bool applies, std::string_view key, std::string_view whom) const {
+    if (applies) return (*this)[key];
+    if (owns(key)) (*this)[key].reject(fmt::format("is only for {}; remove it from {}", whom, draft_.name.text()));
+    return {std::nullopt, {}, report()};
+}
+
+Point read_outline(const WrittenPoint& keys) {
+    Point point{.name = keys.draft().name.text()};
+    read_field(keys, point);
+    outline_keys.read(keys, {.written = &keys, .point = &point}, point);
+    std::ignore = keys["overlaps"].boolean();
+    if (keys["if_option"]) keys["if_option"].reject("belongs on a point, a block or a step of a map");
+    if (point.access == Access::read) return point;
+
+    const Field& field = point.field;
+    const auto refuse = [&](const std::string& what) {
+        keys["access"].reject(fmt::format("{} is {}, which cannot be written; give it access: r", point.name, what));
+    };
+    if (!is_writable(field.table)) {
+        refuse(fmt::format("in the {} table", to_text(field.table)));
+    } else if (type_info(field.type).is_read_only) {
+        refuse(fmt::format("of type {}", to_text(field.type)));
+    } else if (field.flag && keys["mask"]) {
+        refuse("a mask");
+    }
+    return point;
+}
+
+void read_details(const WrittenPoint& keys, Scope& scope, Point& point) {
+    const KeyContext context{.scope = &scope, .written = &keys, .point = &point};
+    point.display.name = title_from(point.name);
+    // Each table needs those before it: a button has no scale, and the state class depends on the polling.
+    writing_keys.read(keys, context, point.writing);
+    value_keys.read(keys, context, point);
+    polling_keys.read(keys, context, point.polling);
+    display_keys.read(keys, context, point.display);
+}
+
+Json show_point(const Point& point, const KeyContext& context) {
+    Json json = field_keys.show(point.field, context, Json::object({{"point", point.name}}));
+    json = outline_keys.show(point, context, std::move(json));
+    json = value_keys.show(point, context, std::move(json));
+    json = polling_keys.show(point.polling, context, std::move(json));
+    json.add_unless_empty("writing", writing_keys.show(point.writing, context));
+    return display_keys.show(point.display, context, std::move(json));
+}
+
+}  // namespace rtu2mqtt::config

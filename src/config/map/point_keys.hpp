@@ -1,0 +1,54 @@
+#pragma once
+
+#include "config/key_table.hpp"
+#include "config/map/blocks.hpp"
+#include "config/map/scope.hpp"
+
+namespace rtu2mqtt::config {
+
+/// Every key of a point, and every key of one of its `cases`.
+extern const KeyList point_keys;
+extern const KeyList case_keys;
+
+/// A point's own keys together with its defaults.
+class WrittenPoint : public Section {
+public:
+    WrittenPoint(const PointDraft& draft, Report& report);
+
+    /// The same point with the keys of one of its `cases` on top.
+    [[nodiscard]] WrittenPoint in_case(const Node& point_case) const;
+
+    /// Whether the key is written on the point itself, and not only in its defaults.
+    [[nodiscard]] bool owns(std::string_view key) const { return draft_.own.find(key) != nullptr; }
+
+    /// Absent unless it `applies`. A key that does not apply is a mistake on the point itself, and is ignored in
+    /// its defaults. `whom` completes "is only for ...".
+    [[nodiscard]] Setting only_if(bool applies, std::string_view key, std::string_view whom) const;
+
+    [[nodiscard]] const PointDraft& draft() const { return draft_; }
+    [[nodiscard]] Report& report() const { return whole().report(); }
+
+private:
+    PointDraft draft_;
+};
+
+// A point is read in two passes, because its expressions may name points that come later in the map.
+
+/// The first pass: its field, its access, and whether it is internal or secret.
+model::Point read_outline(const WrittenPoint& keys);
+
+/// The second pass: all other keys.
+void read_details(const WrittenPoint& keys, Scope& scope, model::Point& point);
+
+Json show_point(const model::Point& point, const KeyContext& context);
+
+// The tables that field_reader.cpp and case_reader.cpp read.
+extern const KeyTable<model::Field> field_keys;
+extern const KeyTable<model::Case> meaning_keys;
+void read_field(const WrittenPoint& keys, model::Point& point);
+std::vector<model::Case> read_cases(const Setting& listed, const KeyContext& context);
+
+/// Whether the point can have an `enum`.
+bool takes_labels(const model::Point& point);
+
+}  // namespace rtu2mqtt::config

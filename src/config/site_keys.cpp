@@ -1,0 +1,281 @@
+#include "config/site_keys.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "config/endpoint.hpp"
+#include "config/map/map_keys.hpp"
+#include "config/map/point_keys.hpp"
+#include "config/text_file.hpp"
+#include "config/value_types.hpp"
+#include "model/text.hpp"
+
+namespace rtu2mqtt::config {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+using modbus::LinkSettings;
+using model::DeviceSpec;
+using model::HomeAssistantSettings;
+using model::HttpSettings;
+using model::MqttSettings;
+using model::TelemetrySettings;
+using model::TlsSettings;
+
+std::optional<std::string> read_topic(const Setting& setting) {
+    constexpr std::size_t longest_topic = 128;
+    auto topic = setting.text();
+    if (!topic) return std::nullopt;
+    constexpr const char* letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-./";
+    if (topic->size() > longest_topic || topic->find_first_not_of(letters) != std::string::npos ||
+        ('/' + *topic + '/').find("//") != std::string::npos) {
+        return setting.reject_value(
+            "cannot start a topic; use up to 128 letters, digits, _ - and ., with / between levels");
+    }
+    return topic;
+}
+
+/// A password, a key or a certificate is looked for among systemd's credentials first.
+std::optional<fs::path> locate_secret(const Setting& setting, const SiteFolders& folders) {
+    auto file = read_path(setting, folders.site);
+    if (!file || folders.credentials.empty()) return file;
+    const fs::path credential = folders.credentials / setting.node().text();
+    std::error_code ignored;
+    return fs::exists(credential, ignored) ? credential : *file;
+}
+
+std::optional<std::string> read_password_file(const Setting& setting, const SiteFolders& folders) {
+    const auto file = locate_secret(setting, folders);
+    if (!file) return std::nullopt;
+    auto text = read_text_file(*file);
+    if (!text) return setting.reject_value(text.error().front().message);
+    while (text->ends_with('\n')) text->pop_back();
+    if (text->empty() || text->find('\n') != std::string::npos) {
+        return setting.reject_value("must hold the password alone, on one line");
+    }
+    return *text;
+}
+
+std::string read_existing_file(const Setting& setting, const KeyContext& context) {
+    const auto file = locate_secret(setting, *context.folders);
+    // A file that this user may not see is no mistake, since the service may run as another user.
+    if (std::error_code error; file && !fs::exists(*file, error) && !error) setting.reject_value("does not exist");
+    return file.value_or("").string();
+}
+
+std::string read_file_name(const Setting& setting, const KeyContext& context) {
+    return read_path(setting, context.folders->site).value_or("").string();
+}
+
+void require_certificate(const Section& written, const KeyContext& /*context*/, TlsSettings& /*tls*/) {
+    if (written["key_file"]) std::ignore = written.required("cert_file");
+}
+
+void read_broker_url(const Section& written, MqttSettings& mqtt) {
+    const Setting url = written["url"];
+    const auto endpoint = parse_endpoint(url.text().value_or("mqtt://" + mqtt.host));
+    if (!endpoint) {
+        url.reject(endpoint.error());
+    } else if (endpoint->scheme != "mqtt" && endpoint->scheme != "mqtts") {
+        url.reject("must start with mqtt://, or mqtts:// for TLS");
+    } else if (endpoint->scheme == "mqtt" && written["tls"] && (!url || url.node().is_scalar())) {
+        written["tls"].reject("has no effect on mqtt://, which is not encrypted; make the url mqtts://");
+    } else {
+        if (endpoint->scheme == "mqtts" && !mqtt.tls) mqtt.tls.emplace();
+        mqtt.host = endpoint->host;
+        mqtt.port = endpoint->port.value_or(mqtt.tls ? 8883 : 1883);
+    }
+}
+
+void finish_mqtt(const Section& written, const KeyContext& context, MqttSettings& mqtt) {
+    read_broker_url(written, mqtt);
+    if (mqtt.keep_alive > 18h) written["keep_alive"].reject("is too long; MQTT allows 18h");
+
+    const Setting password_file = written["password_file"];
+    if (written["password"] || password_file) std::ignore = written.required("username");
+    if (written["password"] && password_file) {
+        password_file.reject("give either password or password_file");
+    } else if (password_file) {
+        mqtt.password = read_password_file(password_file, *context.folders).value_or("");
+    }
+}
+
+std::optional<std::uint64_t> read_size(const Setting& setting) {
+    constexpr std::array<std::pair<std::string_view, unsigned>, 6> units{
+        {{"kb", 10}, {"kib", 10}, {"mb", 20}, {"mib", 20}, {"gb", 30}, {"gib", 30}}};
+    const auto text = setting.text();
+    if (!text) return std::nullopt;
+    const std::size_t split = std::min(text->find_first_not_of("0123456789. "), text->size());
+    const auto count = parse_number(text->substr(0, split));
+    for (const auto& [unit, power] : units) {
+        if (!count || !model::equal_ignoring_case(unit, model::trimmed(std::string_view{*text}.substr(split))))
+            continue;
+        const double bytes = count->to_double() * static_cast<double>(1U << power);
+        if (bytes >= 0x1p16 && bytes <= 0x1p40) return static_cast<std::uint64_t>(bytes);
+    }
+    return setting.reject_value("is not a size from 64kB to 1024GB; write it with its unit, such as 100MB");
+}
+
+void read_listen_address(const Section& written, const KeyContext& /*context*/, HttpSettings& http) {
+    const auto text = written["listen"].text();
+    if (!text) return;
+    const auto endpoint = parse_endpoint(*text);
+    if (endpoint && endpoint->port && endpoint->scheme.empty()) {
+        http = {endpoint->host, *endpoint->port};
+    } else {
+        written["listen"].reject("must be HOST:PORT, such as 127.0.0.1:9502");
+    }
+}
+
+ValueType<modbus::Parity> parity_or_its_initial() {
+    const auto read = [](const Setting& setting) {
+        constexpr auto initials = words("n", "e", "o");
+        const std::string& text = setting.node().text();
+        const bool is_initial = text.size() == 1 && text.find_first_of("neoNEO") == 0;
+        return setting.choice<modbus::Parity>(is_initial ? initials : choices::parity);
+    };
+    const auto parity = takes::choice<modbus::Parity>(choices::parity);
+    const ValueSchema other_spellings = takes::one_of_words(words("N", "E", "O", "None", "Even", "Odd"));
+    return parity.read_by(read).with_schema(takes::any_of({parity, other_spellings}));
+}
+
+Json show_writable(const DeviceSpec& device) {
+    Json names = Json::array();
+    for (std::size_t index = 0; index < device.writable_points.size(); ++index) {
+        if (device.writable_points[index]) names.push_back(device.map->points[index].name);
+    }
+    for (std::size_t index = 0; index < device.writable_records.size(); ++index) {
+        if (device.writable_records[index]) names.push_back(device.map->records[index].name);
+    }
+    return names;
+}
+
+// clang-format off
+
+const KeyTable<TlsSettings> tls_keys{"tls", {
+    {"ca_file", &TlsSettings::ca_file, takes::text().read_by(read_existing_file),
+     "A private authority; the system's by default."},
+    {"cert_file", &TlsSettings::cert_file, takes::text().read_by(read_existing_file), "A client certificate."},
+    {"key_file", &TlsSettings::key_file, takes::text().read_by(read_existing_file), "Its key."},
+    {"verify_host", &TlsSettings::verify_host, takes::boolean(), "Whether the certificate must name the host."},
+}, require_certificate};
+
+const KeyTable<MqttSettings> mqtt_keys{"mqtt", {
+    {"url", takes::or_placeholder(takes::matching("^mqtts?://[^@]+$")), "mqtt://HOST:PORT, or mqtts:// for TLS."},
+    {"host", &MqttSettings::host},
+    {"port", &MqttSettings::port},
+    {"tls", &MqttSettings::tls, takes::section(tls_keys), "For mqtts://."},
+    {"base_topic", &MqttSettings::base_topic, takes::text().read_by(read_topic),
+     "Starts every topic, and tells bridges apart."},
+    {"client_id", &MqttSettings::client_id, takes::text(), "Made from the base topic by default."},
+    {"username", &MqttSettings::username, takes::text(), "For the broker."},
+    {"password", &MqttSettings::password,
+     takes::text().shown_by([](const std::string& password) { return password.empty() ? "" : "***"; }),
+     "Best taken from ${NAME}."},
+    {"password_file", takes::text(), "A file that holds the password alone."},
+    {"keep_alive", &MqttSettings::keep_alive, takes::duration(1s), "How often the connection is checked."},
+}, finish_mqtt};
+
+const KeyTable<HomeAssistantSettings> homeassistant_keys{"homeassistant", {
+    {"enabled", &HomeAssistantSettings::enabled, takes::boolean(), "true by default."},
+    {"discovery_prefix", &HomeAssistantSettings::discovery_prefix, takes::text().read_by(read_topic),
+     "homeassistant by default."},
+}};
+
+const KeyTable<TelemetrySettings> telemetry_keys{"telemetry", {
+    {"enabled", &TelemetrySettings::enabled, takes::boolean(), "true by default."},
+    {"min_interval", &TelemetrySettings::min_interval, takes::duration(), "The least time between a device's messages."},
+    {"enums", &TelemetrySettings::enum_codes, takes::choice<bool>(choices::telemetry_enums), "How enums appear in it."},
+    {"buffer", &TelemetrySettings::buffer, takes::text().read_by(read_file_name),
+     "A file that keeps telemetry while the broker is away."},
+    {"buffer_size", &TelemetrySettings::buffer_size,
+     ValueType<std::uint64_t>{takes::json_type({"string"}), read_size, std::identity{}},
+     "The most that it may hold, such as 100MB."},
+}};
+
+const KeyTable<HttpSettings> http_keys{"http", {
+    {"listen", takes::json_type({"string"}), "HOST:PORT, such as 127.0.0.1:9502.", {.required = true}},
+    {"host", &HttpSettings::host},
+    {"port", &HttpSettings::port},
+}, read_listen_address};
+
+}  // namespace
+
+// The first three depend on each other, so read_link reads them.
+const KeyTable<LinkSettings> line_keys{"line", {
+    {"protocol", &LinkSettings::protocol, takes::choice<modbus::Protocol>(choices::protocol).read_elsewhere(),
+     "rtu by default on a serial port."},
+    KeyRow<LinkSettings>{"port", takes::text(), "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT."}
+        .shown_by([](const LinkSettings& link) { return link.is_serial() ? Json(link.port) : Json(link.tcp_port); }),
+    {"host", &LinkSettings::host, takes::text().read_elsewhere(), "HOST:PORT, with protocol, instead of port."},
+    {"baud", &LinkSettings::baud, takes::integer(50, 4'000'000), "9600 by default on a serial port."},
+    {"data_bits", &LinkSettings::data_bits, takes::integer(7, 8), "8 by default; 7 only with ascii."},
+    {"parity", &LinkSettings::parity, parity_or_its_initial(), "none by default."},
+    {"stop_bits", &LinkSettings::stop_bits, takes::integer(1, 2), "1 by default."},
+    {"echo", &LinkSettings::echo, takes::boolean(), "The adapter hears its own bytes."},
+    {"direction", &LinkSettings::direction, takes::choice<modbus::Direction>(choices::direction),
+     "Who switches the RS485 driver."},
+}};
+
+const KeyTable<DeviceSpec> device_keys{"device", {
+    {"name", &DeviceSpec::title, takes::text(), "Its name in Home Assistant."},
+    {"line", &DeviceSpec::line, takes::text().read_elsewhere(), "One of the lines.", {.required = true}},
+    // 248 and above are reserved, yet some instruments and most Modbus TCP servers use them.
+    {"address", &DeviceSpec::address, takes::integer<std::uint8_t>(1, 255), "Its Modbus address.", {.required = true}},
+    {"interval", &DeviceSpec::interval, takes::duration(), "For measurements; 0ms is as fast as the line allows."},
+    {"slow_interval", &DeviceSpec::slow_interval, takes::duration(), "For settings."},
+    {"max_age", &DeviceSpec::max_age, takes::duration(1ms),
+     "A measurement becomes None when it has not been read for this long."},
+    {"resume_after", &DeviceSpec::resume_after, takes::duration(1ms), "When paused polling resumes by itself."},
+    {"command_expiry", &DeviceSpec::command_expiry, takes::duration(1ms), "How long a command may wait for its turn."},
+    KeyRow<DeviceSpec>{"writable", takes::list(takes::text()),
+                       "Names and patterns of what may be written; absent is read-only."}.shown_by(show_writable),
+    KeyRow<DeviceSpec>{"map", takes::text(), "NAME.yaml in a map folder; rtu2mqtt maps lists them.", {.required = true}}
+        .shown_by([](const DeviceSpec& device) { return map_keys.show(*device.map, {.map = device.map.get()}); }),
+    {"options", takes::by_name(takes::text()), "What its map asks for."},
+    {"points", takes::by_name(takes::defined("point")), "Changes to the map's points. Guards only tighten."},
+    {"modbus", takes::defined("modbus"), "Changes to the map's modbus keys."},
+}};
+
+const KeyTable<Site> site_keys{"", {
+    {"mqtt", &Site::mqtt, takes::section(mqtt_keys), "The broker."},
+    {"homeassistant", &Site::homeassistant, takes::section(homeassistant_keys), "MQTT discovery."},
+    {"telemetry", &Site::telemetry, takes::section(telemetry_keys), "One JSON message for each poll."},
+    {"http", &Site::http, takes::section(http_keys), "The status page and metrics; off when absent."},
+    {"map_dirs", takes::list(takes::text()),
+     "Folders of maps, relative to this file; searched before the installed maps."},
+    {"lines", takes::by_name(takes::defined("line")), "Serial ports and network connections, by name.",
+     {.required = true}},
+    {"devices", takes::by_name(takes::defined("device")), "Instruments, by the name that their topics have.",
+     {.required = true}},
+    {"groups", takes::by_name(takes::list(takes::text())), "Lists of devices that take one setter together."},
+}};
+
+// clang-format on
+
+std::vector<KeyList> site_definitions() {
+    return {mqtt_keys, tls_keys,    homeassistant_keys, telemetry_keys, http_keys,
+            line_keys, device_keys, modbus_keys,        point_keys,     case_keys};
+}
+
+std::optional<fs::path> read_path(const Setting& setting, const fs::path& folder) {
+    const auto text = setting.text();
+    if (!text) return std::nullopt;
+    if (model::trimmed(*text).empty()) return setting.reject("is empty; give a path");
+    return (folder / model::trimmed(*text)).lexically_normal();
+}
+
+Json to_json(const Site& site) {
+    Json lines = Json::object();
+    Json devices = Json::object();
+    Json groups = Json::object();
+    for (const LineSpec& line : site.lines) {
+        lines.add(line.name, line_keys.show(line.link));
+        for (const DeviceSpec& device : line.devices) devices.add(device.name, device_keys.show(device));
+    }
+    for (const model::GroupSpec& group : site.groups) groups.add(group.name, group.members);
+    return site_keys.show(site).add("lines", lines).add("devices", devices).add("groups", groups);
+}
+
+}  // namespace rtu2mqtt::config
