@@ -8,133 +8,126 @@
 namespace rtu2mqtt::cli {
 namespace {
 
+/// Adds a flag that takes a value. `type` is what the help shows in the value's place.
+CLI::Option* add_value(CLI::App& command, const char* flag, const char* type, auto& value, const char* help) {
+    return command.add_option(flag, value, help)->type_name(type);
+}
+
+CLI::Option* add_list(CLI::App& command, const char* flag, const char* type, auto& values, const char* help) {
+    return add_value(command, flag, type, values, help)->delimiter(',');
+}
+
 void add_run(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<RunOptions>();
-    CLI::App* command = app.add_subcommand("run", "Run the bridge");
-    command->add_option("-c,--config", options->config, "The site file")->type_name("FILE")->capture_default_str();
-    command->add_option("--log-level", options->log_level, "The least that is logged")
+    CLI::App& command = *app.add_subcommand("run", "Run the bridge");
+    add_value(command, "-c,--config", "FILE", options->config, "The site file")->capture_default_str();
+    command.add_option("--log-level", options->log_level, "The least that is logged")
         ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
         ->capture_default_str();
-    command->add_flag("--trace", options->trace, "Log every frame with its timing and meaning; secrets are masked");
-    command->footer(R"(SIGHUP reloads the site file and its maps. SIGTERM or Ctrl-C stops it.
+    command.add_flag("--trace", options->trace, "Log every frame with its timing and meaning; secrets are masked");
+    command.footer(R"(SIGHUP reloads the site file and its maps. SIGTERM or Ctrl-C stops it.
 The exit status is 78 when the site file has mistakes.
 
 Examples:
   rtu2mqtt run --config config.yaml
   rtu2mqtt run --config config.yaml --trace)");
-    command->callback([options, &outcome] { outcome = run(*options); });
+    command.callback([options, &outcome] { outcome = run(*options); });
 }
 
 void add_check(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<CheckOptions>();
-    CLI::App* command = app.add_subcommand("check", "Check a site file and its maps, and show each line's load");
-    command->add_option("-c,--config", options->config, "The site file")->type_name("FILE")->capture_default_str();
-    command->add_flag("--json", options->json, "Print the resolved site, with secrets masked");
-    command->footer(R"(It opens no port and no connection. The exit status is 78 when there are mistakes.
+    CLI::App& command = *app.add_subcommand("check", "Check a site file and its maps, and show each line's load");
+    add_value(command, "-c,--config", "FILE", options->config, "The site file")->capture_default_str();
+    command.add_flag("--json", options->json, "Print the resolved site, with secrets masked");
+    command.footer(R"(It opens no port and no connection. The exit status is 78 when there are mistakes.
 
 Examples:
   rtu2mqtt check --config config.yaml
   rtu2mqtt check --config config.yaml --json)");
-    command->callback([options, &outcome] { outcome = check_site(*options); });
+    command.callback([options, &outcome] { outcome = check_site(*options); });
 }
 
 void add_maps(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<MapsOptions>();
-    CLI::App* command = app.add_subcommand("maps", "List the device maps, or one map's options and points");
-    command->add_option("name", options->name, "A map's name, or the path of a map file");
-    command->add_option("-c,--config", options->config, "Search this site file's map_dirs too")->type_name("FILE");
-    command->add_flag("--json", options->json, "Print JSON");
-    command->footer(R"(Examples:
+    CLI::App& command = *app.add_subcommand("maps", "List the device maps, or one map's options and points");
+    command.add_option("name", options->name, "A map's name, or the path of a map file");
+    add_value(command, "-c,--config", "FILE", options->config, "Search this site file's map_dirs too");
+    command.add_flag("--json", options->json, "Print JSON");
+    command.footer(R"(Examples:
   rtu2mqtt maps
   rtu2mqtt maps my-meter --config config.yaml
   rtu2mqtt maps ./my-meter.yaml --json)");
-    command->callback([options, &outcome] { outcome = show_maps(*options); });
+    command.callback([options, &outcome] { outcome = show_maps(*options); });
 }
 
 /// Gives `--port`. The baud rate and the parity are left to the caller, since a scan takes lists of them.
 CLI::Option* add_port_options(CLI::App& command, PortOptions& line) {
     CLI::Option* port =
-        command.add_option("-p,--port", line.port, "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT")
-            ->type_name("PORT");
-    command.add_option("--stop-bits", line.stop_bits, "1 (default) or 2")->type_name("N")->needs(port);
-    command.add_option("--data-bits", line.data_bits, "8 (default), or 7 for ASCII")->type_name("N")->needs(port);
-    command.add_option("--protocol", line.protocol, "rtu (default) or ascii")->type_name("NAME")->needs(port);
-    command.add_option("--direction", line.direction, "Who switches the RS485 driver, as in a site file")
-        ->type_name("NAME")
+        add_value(command, "-p,--port", "PORT", line.port, "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT");
+    add_value(command, "--stop-bits", "N", line.stop_bits, "1 (default) or 2")->needs(port);
+    add_value(command, "--data-bits", "N", line.data_bits, "8 (default), or 7 for ASCII")->needs(port);
+    add_value(command, "--protocol", "NAME", line.protocol, "rtu (default) or ascii")->needs(port);
+    add_value(command, "--direction", "NAME", line.direction, "Who switches the RS485 driver, as in a site file")
         ->needs(port);
     command.add_flag("--echo", line.echo, "The adapter hears its own bytes")->needs(port);
-    command.add_option("--silence", line.silence, "The least pause between frames")->type_name("DURATION");
+    add_value(command, "--silence", "DURATION", line.silence, "The least pause between frames");
     command.add_flag("--trace", line.trace, "Show every frame on standard error; secrets are masked");
     return port;
 }
 
 void add_target_options(CLI::App& command, TargetOptions& target) {
-    auto* site =
-        command.add_option("-c,--config", target.config, "The site file that has the device")->type_name("FILE");
+    auto* site = add_value(command, "-c,--config", "FILE", target.config, "The site file that has the device");
     CLI::Option* port = add_port_options(command, target.line)->excludes(site);
-    command.add_option("-b,--baud", target.line.baud, "9600 by default")->type_name("N")->needs(port);
-    command.add_option("--parity", target.line.parity, "none (default), even or odd")->type_name("NAME")->needs(port);
-    command.add_option("-a,--address", target.address, "The device's address")->type_name("N")->needs(port);
-    auto* map = command.add_option("-m,--map", target.map, "Its map: a name, or the path of a file")
-                    ->type_name("NAME")
-                    ->needs(port);
-    command.add_option("--option", target.map_options, "An option of that map; may be repeated")
-        ->type_name("NAME=VALUE")
+    add_value(command, "-b,--baud", "N", target.line.baud, "9600 by default")->needs(port);
+    add_value(command, "--parity", "NAME", target.line.parity, "none (default), even or odd")->needs(port);
+    add_value(command, "-a,--address", "N", target.address, "The device's address")->needs(port);
+    auto* map =
+        add_value(command, "-m,--map", "NAME", target.map, "Its map: a name, or the path of a file")->needs(port);
+    add_value(command, "--option", "NAME=VALUE", target.map_options, "An option of that map; may be repeated")
         ->allow_extra_args(false)
         ->needs(map);
-    command.add_option("--timeout", target.line.timeout, "How long a reply may take; the map's by default")
-        ->type_name("DURATION");
+    add_value(command, "--timeout", "DURATION", target.line.timeout, "How long a reply may take; the map's by default");
 }
 
 void add_scan(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ScanOptions>();
-    CLI::App* command = app.add_subcommand("scan", "Find the devices on a line, and suggest a site file");
-    add_port_options(*command, options->line)->required();
-    command->add_option("-b,--baud", options->bauds, "Rates to try, or all; 9600 by default")
-        ->type_name("LIST")
-        ->delimiter(',');
-    command->add_option("--parity", options->parities, "Any of none (default), even, odd; or all")
-        ->type_name("LIST")
-        ->delimiter(',');
-    command->add_option("-a,--addresses", options->addresses, "Addresses and ranges; 1-247 by default")
-        ->type_name("LIST")
-        ->delimiter(',');
-    command->add_option("--timeout", options->line.timeout, "How long a reply may take; 200ms by default")
-        ->type_name("DURATION");
-    command->add_flag("--thorough", options->thorough, "Try more requests, for devices that ignore those they dislike");
-    command->add_option("--map-dir", options->map_dirs, "Recognise the maps in this folder too")->type_name("FOLDER");
-    command->add_flag("--json", options->json, "Print JSON");
-    command->footer(R"(It only reads. The exit status is 1 when it finds nothing, or does not reach its end.
+    CLI::App& command = *app.add_subcommand("scan", "Find the devices on a line, and suggest a site file");
+    add_port_options(command, options->line)->required();
+    add_list(command, "-b,--baud", "LIST", options->bauds, "Rates to try, or all; 9600 by default");
+    add_list(command, "--parity", "LIST", options->parities, "Any of none (default), even, odd; or all");
+    add_list(command, "-a,--addresses", "LIST", options->addresses, "Addresses and ranges; 1-247 by default");
+    add_value(command, "--timeout", "DURATION", options->line.timeout, "How long a reply may take; 200ms by default");
+    command.add_flag("--thorough", options->thorough, "Try more requests, for devices that ignore those they dislike");
+    add_value(command, "--map-dir", "FOLDER", options->map_dirs, "Recognise the maps in this folder too");
+    command.add_flag("--json", options->json, "Print JSON");
+    command.footer(R"(It only reads. The exit status is 1 when it finds nothing, or does not reach its end.
 
 Examples:
   rtu2mqtt scan --port /dev/ttyUSB0
   rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1-10 --baud all --parity none,even
   rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1 --baud 19200 --timeout 10s)");
-    command->callback([options, &outcome] { outcome = scan_line(*options); });
+    command.callback([options, &outcome] { outcome = scan_line(*options); });
 }
 
 void add_read(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ReadOptions>();
-    CLI::App* command = app.add_subcommand("read", "Show a device's points, raw registers or records");
-    command->add_option("what", options->target.words,
-                        "The site's DEVICE, unless --port is given; then points or patterns, or a record's index");
-    add_target_options(*command, options->target);
-    auto* raw =
-        command->add_option("--raw", options->raw, "Registers in every type and order: input:0..7 or 30001..30008")
-            ->type_name("RANGE");
-    auto* record =
-        command->add_option("--record", options->record, "A record's entries: all, or those of SELECTOR=LOW..HIGH")
-            ->type_name("NAME")
-            ->excludes(raw);
+    CLI::App& command = *app.add_subcommand("read", "Show a device's points, raw registers or records");
+    command.add_option("what", options->target.words,
+                       "The site's DEVICE, unless --port is given; then points or patterns, or a record's index");
+    add_target_options(command, options->target);
+    auto* raw = add_value(command, "--raw", "RANGE", options->raw,
+                          "Registers in every type and order: input:0..7 or 30001..30008");
+    auto* record = add_value(command, "--record", "NAME", options->record,
+                             "A record's entries: all, or those of SELECTOR=LOW..HIGH")
+                       ->excludes(raw);
     auto* watch =
-        command->add_flag("-w,--watch", options->watch, "Read again and again, until Ctrl-C")->excludes(record);
-    command->add_option("--interval", options->interval, "How often; the device's interval by default")
-        ->type_name("DURATION")
+        command.add_flag("-w,--watch", options->watch, "Read again and again, until Ctrl-C")->excludes(record);
+    add_value(command, "--interval", "DURATION", options->interval, "How often; the device's interval by default")
         ->needs(watch);
     auto* csv =
-        command->add_flag("--csv", options->csv, "Print CSV that is safe to open in a spreadsheet")->excludes(raw);
-    command->add_flag("--json", options->json, "Print JSON, one line for each reading")->excludes(csv);
-    command->footer(R"(It writes only what reading needs: a login, or a record's selectors.
+        command.add_flag("--csv", options->csv, "Print CSV that is safe to open in a spreadsheet")->excludes(raw);
+    command.add_flag("--json", options->json, "Print JSON, one line for each reading")->excludes(csv);
+    command.footer(R"(It writes only what reading needs: a login, or a record's selectors.
 The exit status is 1 when something could not be read.
 
 Examples:
@@ -143,27 +136,25 @@ Examples:
   rtu2mqtt read --config config.yaml boiler --record data_log position=0..99 --csv > log.csv
   rtu2mqtt read --port /dev/ttyUSB0 --parity even --address 1 --map ./my-meter.yaml --trace
   rtu2mqtt read --port /dev/ttyUSB0 --address 1 --raw input:0..7)");
-    command->callback([options, &outcome] { outcome = read_device(*options); });
+    command.callback([options, &outcome] { outcome = read_device(*options); });
 }
 
 void add_write(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<WriteOptions>();
-    CLI::App* command = app.add_subcommand("write", "Write points through the daemon's guards, or assign an address");
-    command->add_option("what", options->target.words,
-                        "The site's DEVICE, unless --port is given; then each POINT=VALUE");
-    add_target_options(*command, options->target);
-    auto* record = command->add_option("--record", options->record, "The values are this record's index and fields")
-                       ->type_name("NAME");
-    command
-        ->add_option("--assign-address", options->assign_address,
-                     "Give the only unit on the line this address, by broadcast")
-        ->type_name("N")
+    CLI::App& command = *app.add_subcommand("write", "Write points through the daemon's guards, or assign an address");
+    command.add_option("what", options->target.words,
+                       "The site's DEVICE, unless --port is given; then each POINT=VALUE");
+    add_target_options(command, options->target);
+    auto* record =
+        add_value(command, "--record", "NAME", options->record, "The values are this record's index and fields");
+    add_value(command, "--assign-address", "N", options->assign_address,
+              "Give the only device on the line this address, by broadcast")
         ->excludes(record)
         ->excludes("--address");
-    command->add_flag("-n,--dry-run", options->dry_run, "Pass the guards and print the frames, but do not send them");
-    command->add_flag("--yes", options->yes, "Confirm a dangerous point or a broadcast without being asked");
-    command->add_flag("--json", options->json, "Print JSON");
-    command->footer(
+    command.add_flag("-n,--dry-run", options->dry_run, "Pass the guards and print the frames, but do not send them");
+    command.add_flag("--yes", options->yes, "Confirm a dangerous point or a broadcast without being asked");
+    command.add_flag("--json", options->json, "Print JSON");
+    command.footer(
         R"(The values pass the guards together or not at all. With a site file, its `writable` and limits hold.
 The exit status is 1 when the result is rejected, failed, or (but for a broadcast) unconfirmed.
 
@@ -172,92 +163,85 @@ Examples:
   rtu2mqtt write --config config.yaml boiler --record program_step program=1 step=2 duration=30
   rtu2mqtt write --port /dev/ttyUSB0 --address 1 --map ./my-meter.yaml setpoint=21.5
   rtu2mqtt write --port /dev/ttyUSB0 --map ./my-meter.yaml --assign-address 7)");
-    command->callback([options, &outcome] { outcome = write_device(*options); });
+    command.callback([options, &outcome] { outcome = write_device(*options); });
 }
 
 void add_simulate(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<SimulateOptions>();
-    CLI::App* command = app.add_subcommand("simulate", "Serve simulated instruments on ptys and loopback ports");
-    auto* site =
-        command->add_option("-c,--config", options->config, "Serve every line of this site")->type_name("FILE");
-    auto* map = command->add_option("--map", options->map, "Or serve one device with this map")
-                    ->type_name("NAME")
-                    ->excludes(site);
-    command->add_option("--option", options->map_options, "An option of that map")->type_name("NAME=VALUE")->needs(map);
-    command->add_option("--address", options->address, "Its address")
+    CLI::App& command = *app.add_subcommand("simulate", "Serve simulated devices on ptys and loopback ports");
+    auto* site = add_value(command, "-c,--config", "FILE", options->config, "Serve every line of this site");
+    auto* map = add_value(command, "--map", "NAME", options->map, "Or serve one device with this map")->excludes(site);
+    add_value(command, "--option", "NAME=VALUE", options->map_options, "An option of that map")->needs(map);
+    command.add_option("--address", options->address, "Its address")
         ->check(CLI::Range(1, 247))
         ->capture_default_str()
         ->needs(map);
-    command->add_option("--baud", options->baud, "Its baud rate")
+    command.add_option("--baud", options->baud, "Its baud rate")
         ->check(CLI::Range(50, 4'000'000))
         ->capture_default_str()
         ->needs(map);
-    command->add_option("--link", options->link, "Where to link its pty")->type_name("PATH")->needs(map);
-    command->add_option("--reply-delay", options->reply_delay, "How long a device thinks")
-        ->type_name("DURATION")
+    add_value(command, "--link", "PATH", options->link, "Where to link its pty")->needs(map);
+    add_value(command, "--reply-delay", "DURATION", options->reply_delay, "How long a device thinks")
         ->capture_default_str();
-    command->add_flag("--no-wire-time", options->no_wire_time, "Bytes and pauses take no time");
-    command->add_option("--off", options->off, "Devices that are switched off")->type_name("DEVICE")->delimiter(',');
-    command->add_option("--seed", options->seed, "For motion and faults")->capture_default_str();
-    command->add_option("--values", options->values, "With `address`, each register tells where it is")
+    command.add_flag("--no-wire-time", options->no_wire_time, "Bytes and pauses take no time");
+    add_list(command, "--off", "DEVICE", options->off, "Devices that are switched off");
+    command.add_option("--seed", options->seed, "For motion and faults")->capture_default_str();
+    command.add_option("--values", options->values, "With `address`, each register tells where it is")
         ->check(CLI::IsMember({"plausible", "address"}))
         ->capture_default_str();
-    command->add_option("--changing", options->changing, "The share of measurements that change, once a second")
+    command.add_option("--changing", options->changing, "The share of measurements that change, once a second")
         ->check(CLI::Range(0.0, 1.0));
-    command
-        ->add_option(
-            "--faults", options->faults,
-            "Any of late, doubled, torn, corrupt, foreign, wrong_length, noise, silent, bursts, babble; or all")
-        ->type_name("LIST")
-        ->delimiter(',');
-    command->add_option("--fault-rate", options->fault_rate, "The share of replies that get a fault")
+    add_list(command, "--faults", "LIST", options->faults,
+             "Any of late, doubled, torn, corrupt, foreign, wrong_length, noise, silent, bursts, babble; or all");
+    command.add_option("--fault-rate", options->fault_rate, "The share of replies that get a fault")
         ->check(CLI::Range(0.0, 1.0))
         ->capture_default_str();
-    command->add_option("--log", options->log, "Write one line for each request")->type_name("FILE");
-    command->footer(R"(It prints where each line is, then `ready`, and runs until Ctrl-C.
+    add_value(command, "--log", "FILE", options->log, "Write one line for each request");
+    command.footer(R"(It prints where each line is, then `ready`, and runs until Ctrl-C.
 
 Examples:
   rtu2mqtt simulate --config config.yaml
   rtu2mqtt simulate --map ./my-meter.yaml --address 7 --link /tmp/meter
   rtu2mqtt simulate --config config.yaml --values address --faults all --log requests.log)");
-    command->callback([options, &outcome] { outcome = simulate(*options); });
+    command.callback([options, &outcome] { outcome = simulate(*options); });
 }
 
 void add_import(CLI::App& app, Checked<>& outcome) {
     auto options = std::make_shared<ImportOptions>();
     importer::ImportFlags& flags = options->flags;
-    CLI::App* command = app.add_subcommand("import", "Make a map of a register table or Home Assistant's modbus: YAML");
-    command->add_option("file", options->file, "A CSV, TSV or YAML file")->required();
-    command->add_option("-o,--output", options->output, "Write the map to this new file")->type_name("FILE");
-    command->add_option("--name", flags.name, "The instrument's name");
-    command->add_option("--base", flags.base, "The number that the table gives the first holding register")
+    CLI::App& command =
+        *app.add_subcommand("import", "Make a map of a register table or Home Assistant's modbus: YAML");
+    command.add_option("file", options->file, "A CSV, TSV or YAML file")->required();
+    add_value(command, "-o,--output", "FILE", options->output, "Write the map to this new file");
+    command.add_option("--name", flags.name, "The device's name");
+    command.add_option("--base", flags.base, "The number that the table gives the first holding register")
         ->check(CLI::IsMember({0, 1, 40000, 40001}));
-    command->add_option("--radix", flags.radix, "Of addresses without 0x")->check(CLI::IsMember({10, 16}));
-    command->add_option("--table", flags.table, "For rows that do not say")
+    command.add_option("--radix", flags.radix, "Of addresses without 0x")->check(CLI::IsMember({10, 16}));
+    command.add_option("--table", flags.table, "For rows that do not say")
         ->check(CLI::IsMember({"holding", "input", "coil", "discrete"}));
-    command->add_option("--order", flags.order, "Of values that span registers, for rows that do not say")
+    command.add_option("--order", flags.order, "Of values that span registers, for rows that do not say")
         ->check(CLI::IsMember({"abcd", "cdab", "badc", "dcba"}));
-    command->add_option("--decimal-mark", flags.decimal_mark, "For numbers such as 1.500")
+    command.add_option("--decimal-mark", flags.decimal_mark, "For numbers such as 1.500")
         ->check(CLI::IsMember({"point", "comma"}));
-    command->add_option("--gain", flags.gain, "What a Gain column does to the raw value")
+    command.add_option("--gain", flags.gain, "What a Gain column does to the raw value")
         ->check(CLI::IsMember({"multiplies", "divides"}));
-    command->add_option("--hub", flags.hub, "Which of Home Assistant's hubs");
-    command->add_option("--address", flags.address, "Which instrument on that hub")->check(CLI::Range(0, 255));
-    command->add_flag("--json", options->json, "Print the map and the notes as JSON");
-    command->footer(
+    command.add_option("--hub", flags.hub, "Which of Home Assistant's hubs");
+    command.add_option("--address", flags.address, "Which device on that hub")->check(CLI::Range(0, 255));
+    command.add_flag("--json", options->json, "Print the map and the notes as JSON");
+    command.footer(
         R"(All that is not carried over is listed. Where the file is ambiguous, it names the flag to give (status 2).
 
 Examples:
   rtu2mqtt import registers.csv --name "Acme meter" --output maps/acme-meter.yaml
   rtu2mqtt import registers.tsv --base 1 --table holding --order cdab
   rtu2mqtt import configuration.yaml --hub boiler_room --address 3)");
-    command->callback([options, &outcome] { outcome = import_file(*options); });
+    command.callback([options, &outcome] { outcome = import_file(*options); });
 }
 
 }  // namespace
 
 int run_command_line(int argc, char** argv) {
-    CLI::App app{"Bridges Modbus instruments to MQTT.", "rtu2mqtt"};
+    CLI::App app{"Bridges Modbus devices to MQTT.", "rtu2mqtt"};
     app.set_version_flag("--version", "rtu2mqtt " RTU2MQTT_VERSION);
     app.require_subcommand(1);
 

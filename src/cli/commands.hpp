@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/support/target.hpp"
+#include "cli/support/flags.hpp"
 #include "import/import.hpp"
 
 // Each command, and the flags that it takes. command_line.cpp says what the flags mean.

@@ -1,11 +1,11 @@
+#include "commissioning/read.hpp"
+
 #include <iostream>
 
 #include "cli/commands.hpp"
 #include "cli/output/progress.hpp"
 #include "cli/output/value_printer.hpp"
-#include "cli/support/arguments.hpp"
 #include "cli/support/connection.hpp"
-#include "commissioning/read_records.hpp"
 
 namespace rtu2mqtt::cli {
 namespace {

@@ -6,7 +6,6 @@
 #include "cli/commands.hpp"
 #include "cli/output/progress.hpp"
 #include "cli/output/scan_report.hpp"
-#include "cli/support/arguments.hpp"
 #include "cli/support/connection.hpp"
 #include "model/text.hpp"
 

@@ -31,44 +31,34 @@ config::Loaded<config::Site> site_of_one_device(const SimulateOptions& options) 
     return site;
 }
 
-model::Result<std::vector<sim::FaultKind>> fault_kinds(const std::vector<std::string>& wanted) {
-    std::vector<std::string> names{sim::fault_names.begin(), sim::fault_names.end()};
-    std::vector<sim::FaultKind> kinds;
-    for (const std::string& name : wanted) {
-        const std::size_t before = kinds.size();
+Checked<sim::SimulatorOptions> simulator_options(const SimulateOptions& options, const config::Site& site) {
+    const auto delay = parse_duration_flag("--reply-delay", options.reply_delay, {});
+    if (!delay) return tl::make_unexpected(delay.error());
+
+    const std::vector<std::string> names{sim::fault_names.begin(), sim::fault_names.end()};
+    std::vector<sim::FaultKind> faults;
+    for (const std::string& name : options.faults) {
+        if (name != "all" && std::ranges::count(names, name) == 0) {
+            return wrong_usage("--faults: '" + model::printable(name) + "' is not a fault; " +
+                               config::suggestion(name, names));
+        }
         for (std::size_t kind = 0; kind < names.size(); ++kind) {
-            if (name == "all" || name == names[kind]) kinds.push_back(static_cast<sim::FaultKind>(kind));
-        }
-        if (kinds.size() == before) {
-            return model::failure("--faults: '" + model::printable(name) + "' is no fault; " +
-                                  config::suggestion(name, names));
+            if (name == "all" || name == names[kind]) faults.push_back(static_cast<sim::FaultKind>(kind));
         }
     }
-    return kinds;
-}
-
-model::Result<sim::SimulatorOptions> simulator_options(const SimulateOptions& options, const config::Site& site) {
-    const auto delay = config::parse_duration(options.reply_delay);
-    if (!delay || *delay < model::Duration{}) {
-        return model::failure("--reply-delay: '" + model::printable(options.reply_delay) +
-                              "' is no duration; write it as 5ms or 2s");
-    }
-    const auto faults = fault_kinds(options.faults);
-    if (!faults) return model::failure(faults.error());
-
     std::vector<std::string> devices;
     for (const config::LineSpec& line : site.lines) {
         for (const model::DeviceSpec& device : line.devices) devices.push_back(device.name);
     }
     for (const std::string& name : options.off) {
         if (std::ranges::count(devices, name) > 0) continue;
-        return model::failure("--off: the site has no device '" + model::printable(name) + "'; " +
-                              config::suggestion(name, devices));
+        return wrong_usage("--off: the site has no device '" + model::printable(name) + "'; " +
+                           config::suggestion(name, devices));
     }
     const auto scheme = options.values == "address" ? sim::ValueScheme::address : sim::ValueScheme::plausible;
     return sim::SimulatorOptions{.line = {.reply_delay = *delay,
                                           .wire_time = !options.no_wire_time,
-                                          .faults = {*faults, options.fault_rate},
+                                          .faults = {faults, options.fault_rate},
                                           .seed = options.seed},
                                  .values = {scheme, options.changing},
                                  .off = {options.off.begin(), options.off.end()}};
@@ -77,15 +67,15 @@ model::Result<sim::SimulatorOptions> simulator_options(const SimulateOptions& op
 Checked<> serve_lines(std::vector<sim::Line> lines, std::ofstream& log) {
     // The links to the ptys must be removed on the way out.
     const modbus::Descriptor stop = catch_signals({SIGINT, SIGTERM, SIGHUP, SIGPIPE});
-    sim::Simulator simulator;
+    std::vector<sim::ServedLine> served;
     for (sim::Line& line : lines) {
-        const std::string name = line.name();
-        const auto where = simulator.add(std::move(line));
-        if (!where) return failed(name + ": " + where.error());
-        std::cout << name << ": " << *where << '\n';
+        auto endpoint = sim::Endpoint::open(line.link());
+        if (!endpoint) return failed(line.name() + ": " + endpoint.error());
+        std::cout << line.name() << ": " << (*endpoint)->name() << '\n';
+        served.push_back({std::move(line), std::move(*endpoint)});
     }
     std::cout << "ready\n" << std::flush;
-    simulator.run(stop.get(), [&log] { log.flush(); });
+    sim::serve(served, stop.get(), [&log] { log.flush(); });
     if (log.is_open() && !log.flush()) return failed("--log: not all could be written");
     return {};
 }
@@ -99,7 +89,7 @@ Checked<> simulate(const SimulateOptions& options) {
     const auto site = options.map.empty() ? config::load_site(options.config) : site_of_one_device(options);
     if (!site) return bad_configuration(site.error());
     auto settings = simulator_options(options, *site);
-    if (!settings) return wrong_usage(settings.error());
+    if (!settings) return tl::make_unexpected(settings.error());
 
     std::ofstream log;
     if (!options.log.empty()) settings->line.log = [&log](const std::string& entry) { log << entry << '\n'; };

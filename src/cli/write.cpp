@@ -52,8 +52,10 @@ private:
         if (words_.empty()) return wrong_usage("give at least one POINT=VALUE");
         for (std::size_t place = 0; place < words_.size(); ++place) {
             auto assignment = commissioning::parse_assignment(words_[place]);
-            // It is not quoted, since it may be a secret.
-            if (!assignment) return wrong_usage(fmt::format("value {} is not written as POINT=VALUE", place + 1));
+            // The message gives only its position, since it may be a secret.
+            if (!assignment)
+                return wrong_usage(
+                    fmt::format("value {} names no point; write POINT=VALUE, such as run=OFF", place + 1));
             command_.values.push_back(std::move(*assignment));
         }
         const auto order = screen_write(target_, command_);
@@ -88,7 +90,7 @@ private:
         }
 
         const std::string warning = fmt::format(
-            "Every unit on {} will obey this broadcast, and one of another kind may take it for a different setting. "
+            "Every device on {} will obey this broadcast, and one of another kind may take it for a different setting. "
             "The {} must be alone on the line.",
             modbus::describe(target_.link), map_.name);
         target_.device.address = static_cast<std::uint8_t>(modbus::UnitId::broadcast);

@@ -1,10 +1,9 @@
-#include "commissioning/read_points.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <utility>
 
+#include "commissioning/repeated_read.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::commissioning {

@@ -1,9 +1,8 @@
-#include "commissioning/read_raw.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "commissioning/repeated_read.hpp"
 #include "commissioning/syntax.hpp"
 #include "config/keys.hpp"
 #include "config/register_number.hpp"

@@ -1,9 +1,9 @@
-#include "commissioning/read_records.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "commissioning/device_job.hpp"
+#include "commissioning/read.hpp"
 #include "commissioning/syntax.hpp"
 #include "config/reader.hpp"
 #include "model/text.hpp"

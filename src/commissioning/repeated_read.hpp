@@ -1,19 +1,9 @@
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <utility>
-
 #include "commissioning/device_job.hpp"
+#include "commissioning/read.hpp"
 
 namespace rtu2mqtt::commissioning {
-
-/// Asks for a read to be repeated.
-struct Watch {
-    Duration interval{};
-    /// Is told how each round went, and returns whether to go on.
-    std::function<bool(const Result<>&)> on_round{};
-};
 
 /// Reads something once, or with a `Watch` again and again until it is interrupted.
 class RepeatedRead : public DeviceJob {

@@ -12,25 +12,12 @@ namespace {
 using config::Setting;
 using namespace std::string_view_literals;
 
-constexpr std::array behaviour_keys{"extends"sv,
-                                    "variables"sv,
-                                    "start"sv,
-                                    "follow"sv,
-                                    "events"sv,
-                                    "on_write"sv,
-                                    "identity"sv,
-                                    "address"sv,
-                                    "holes"sv,
-                                    "noisy"sv,
-                                    "byte_counts"sv,
-                                    "input_is_holding"sv,
-                                    "split_writes"sv,
-                                    "latin1"sv,
-                                    "broadcast"sv,
-                                    "access_timeout"sv,
-                                    "session_timeout"sv,
-                                    "commit_time"sv,
-                                    "commit_forgets_password"sv};
+// clang-format off
+constexpr std::array behaviour_keys{
+    "extends"sv, "variables"sv, "start"sv, "follow"sv, "events"sv, "on_write"sv, "identity"sv, "address"sv, "holes"sv,
+    "noisy"sv, "byte_counts"sv, "input_is_holding"sv, "split_writes"sv, "latin1"sv, "broadcast"sv, "access_timeout"sv,
+    "session_timeout"sv, "commit_time"sv, "commit_forgets_password"sv};
+// clang-format on
 constexpr std::array identity_keys{"vendor"sv, "product"sv, "revision"sv};
 constexpr std::array lag_keys{"to"sv, "lag"sv};
 constexpr std::array broadcast_names{"obey"sv, "ignore"sv, "answer"sv};
@@ -38,7 +25,7 @@ constexpr std::array broadcast_names{"obey"sv, "ignore"sv, "answer"sv};
 class BehaviourReader {
 public:
     explicit BehaviourReader(const model::DeviceMap& map) : map_(map) {
-        for (const model::Point& point : map.points) names_.push_back(is_in_instrument(point) ? point.name : "");
+        for (const model::Point& point : map.points) names_.push_back(is_in_device(point) ? point.name : "");
         for (const model::Record& record : map.records) {
             for (const auto& parts : {record.index, record.fields}) {
                 for (const PointIndex part : parts) names_[part] = record.name + "_" + map.points[part].name;

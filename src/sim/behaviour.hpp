@@ -1,6 +1,6 @@
 #pragma once
 
-// What a map does not say about its instrument, read from simulation/NAME.yaml beside it. See docs/simulator.md.
+// What a map does not say about its device, read from simulation/NAME.yaml beside it. See docs/simulator.md.
 
 #include <array>
 #include <filesystem>
@@ -70,7 +70,7 @@ struct Behaviour {
     bool commit_forgets_password = false;
 };
 
-/// An empty node gives a plain instrument.
+/// An empty node gives a plain device.
 config::Loaded<Behaviour> read_behaviour(const config::Node& document, const model::DeviceMap& map);
 
 /// The file beside the first map of that name in `folders`, or else the one of the map that it extends, with what

@@ -13,7 +13,6 @@
 #include <array>
 #include <cerrno>
 #include <cstdlib>
-#include <filesystem>
 #include <tuple>
 
 namespace rtu2mqtt::sim {
@@ -61,111 +60,77 @@ model::Result<> place_link(const fs::path& link, const fs::path& pty) {
     return {};
 }
 
-class PtyEndpoint final : public Endpoint {
-public:
-    ~PtyEndpoint() override {
-        std::error_code ignored;
-        if (!link_.empty() && fs::read_symlink(link_, ignored) == pty_) fs::remove(link_, ignored);
-    }
-
-    model::Result<> open(const fs::path& link) {
-        master_ = Descriptor{::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
-        std::array<char, 64> path{};
-        if (!master_ || ::unlockpt(master_.get()) != 0 || ::ptsname_r(master_.get(), path.data(), path.size()) != 0) {
-            return system_failure("cannot make a pty");
-        }
-        pty_ = path.data();
-        slave_ = Descriptor{::open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
-        termios mode{};
-        if (!slave_ || ::tcgetattr(slave_.get(), &mode) != 0) return system_failure("cannot open " + pty_.string());
-        ::cfmakeraw(&mode);
-        ::tcsetattr(slave_.get(), TCSANOW, &mode);
-        if (link.empty()) return {};
-        return place_link(link, pty_).map([&] { link_ = link; });
-    }
-
-    [[nodiscard]] std::string name() const override { return link_.empty() ? pty_ : link_; }
-    [[nodiscard]] int descriptor() const override { return master_.get(); }
-
-    modbus::ByteView read(std::span<std::uint8_t> buffer) override {
-        const ssize_t count = ::read(master_.get(), buffer.data(), buffer.size());
-        return buffer.first(count > 0 ? static_cast<std::size_t>(count) : 0);
-    }
-
-    void write(modbus::ByteView bytes) override { std::ignore = ::write(master_.get(), bytes.data(), bytes.size()); }
-
-private:
-    Descriptor master_;
-    /// Held open so that the pty does not hang up between one master's close and the next one's open.
-    Descriptor slave_;
-    fs::path pty_;
-    fs::path link_;
-};
-
-class TcpEndpoint final : public Endpoint {
-public:
-    model::Result<> open(const std::string& host, std::uint16_t port) {
-        const std::string numeric = host == "localhost" ? "127.0.0.1" : host;
-        name_ = fmt::format(fmt::runtime(numeric == "::1" ? "[{}]:{}" : "{}:{}"), numeric, port);
-        addrinfo hints{};
-        hints.ai_socktype = SOCK_STREAM;
-        hints.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
-        addrinfo* found = nullptr;
-        const bool is_loopback = numeric.starts_with("127.") || numeric == "::1";
-        if (!is_loopback || ::getaddrinfo(numeric.c_str(), std::to_string(port).c_str(), &hints, &found) != 0) {
-            return model::failure(host +
-                                  " is not a loopback address, and the simulator listens on no other; use 127.0.0.1");
-        }
-        const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> address{found, &::freeaddrinfo};
-
-        listener_ = Descriptor{::socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
-        switch_on(listener_, SOL_SOCKET, SO_REUSEADDR);
-        if (::bind(listener_.get(), address->ai_addr, address->ai_addrlen) != 0 || ::listen(listener_.get(), 4) != 0) {
-            return system_failure("cannot listen on " + name_);
-        }
-        return {};
-    }
-
-    [[nodiscard]] std::string name() const override { return name_; }
-    [[nodiscard]] int descriptor() const override { return connection_.get(); }
-    [[nodiscard]] int listener() const override { return listener_.get(); }
-
-    void accept() override {
-        connection_ = Descriptor{::accept4(listener_.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC)};
-        switch_on(connection_, IPPROTO_TCP, TCP_NODELAY);
-    }
-
-    modbus::ByteView read(std::span<std::uint8_t> buffer) override {
-        const ssize_t count = ::read(connection_.get(), buffer.data(), buffer.size());
-        if (count > 0) return buffer.first(static_cast<std::size_t>(count));
-        if (count == 0 || errno != EAGAIN) connection_ = {};
-        return {};
-    }
-
-    void write(modbus::ByteView bytes) override { ::send(connection_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL); }
-
-private:
-    static void switch_on(const Descriptor& socket, int level, int option) {
-        const int on = 1;
-        ::setsockopt(socket.get(), level, option, &on, sizeof on);
-    }
-
-    std::string name_;
-    Descriptor listener_;
-    Descriptor connection_;
-};
-
-template <typename Kind, typename... Where>
-model::Result<std::unique_ptr<Endpoint>> opened(const Where&... where) {
-    auto endpoint = std::make_unique<Kind>();
-    if (auto result = endpoint->open(where...); !result) return model::failure(result.error());
-    return endpoint;
+void switch_on(const Descriptor& socket, int level, int option) {
+    const int on = 1;
+    ::setsockopt(socket.get(), level, option, &on, sizeof on);
 }
 
 }  // namespace
 
-model::Result<std::unique_ptr<Endpoint>> open_endpoint(const modbus::LinkSettings& link) {
-    return link.is_serial() ? opened<PtyEndpoint>(link.port) : opened<TcpEndpoint>(link.host, link.tcp_port);
+model::Result<std::unique_ptr<Endpoint>> Endpoint::open(const modbus::LinkSettings& link) {
+    auto endpoint = std::make_unique<Endpoint>();
+    const auto opened = link.is_serial() ? endpoint->open_pty(link.port) : endpoint->listen(link.host, link.tcp_port);
+    return opened.map([&] { return std::move(endpoint); });
+}
+
+Endpoint::~Endpoint() {
+    std::error_code ignored;
+    if (!linked_pty_.empty() && fs::read_symlink(name_, ignored) == linked_pty_) fs::remove(name_, ignored);
+}
+
+model::Result<> Endpoint::open_pty(const fs::path& link) {
+    stream_ = Descriptor{::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+    std::array<char, 64> path{};
+    if (!stream_ || ::unlockpt(stream_.get()) != 0 || ::ptsname_r(stream_.get(), path.data(), path.size()) != 0) {
+        return system_failure("cannot make a pty");
+    }
+    name_ = path.data();
+    far_end_ = Descriptor{::open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    termios mode{};
+    if (!far_end_ || ::tcgetattr(far_end_.get(), &mode) != 0) return system_failure("cannot open " + name_);
+    ::cfmakeraw(&mode);
+    ::tcsetattr(far_end_.get(), TCSANOW, &mode);
+    if (link.empty()) return {};
+    return place_link(link, name_).map([&] { linked_pty_ = std::exchange(name_, link); });
+}
+
+model::Result<> Endpoint::listen(const std::string& host, std::uint16_t port) {
+    const std::string numeric = host == "localhost" ? "127.0.0.1" : host;
+    name_ = fmt::format(fmt::runtime(numeric == "::1" ? "[{}]:{}" : "{}:{}"), numeric, port);
+    addrinfo hints{};
+    hints.ai_socktype = SOCK_STREAM;
+    hints.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
+    addrinfo* found = nullptr;
+    const bool is_loopback = numeric.starts_with("127.") || numeric == "::1";
+    if (!is_loopback || ::getaddrinfo(numeric.c_str(), std::to_string(port).c_str(), &hints, &found) != 0) {
+        return model::failure(host +
+                              " is not a loopback address, and the simulator listens on no other; use 127.0.0.1");
+    }
+    const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> address{found, &::freeaddrinfo};
+
+    listener_ = Descriptor{::socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
+    switch_on(listener_, SOL_SOCKET, SO_REUSEADDR);
+    if (::bind(listener_.get(), address->ai_addr, address->ai_addrlen) != 0 || ::listen(listener_.get(), 4) != 0) {
+        return system_failure("cannot listen on " + name_);
+    }
+    return {};
+}
+
+void Endpoint::accept() {
+    stream_ = Descriptor{::accept4(listener_.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC)};
+    switch_on(stream_, IPPROTO_TCP, TCP_NODELAY);
+}
+
+modbus::ByteView Endpoint::read(std::span<std::uint8_t> buffer) {
+    const ssize_t count = ::read(stream_.get(), buffer.data(), buffer.size());
+    if (count > 0) return buffer.first(static_cast<std::size_t>(count));
+    if (listener_ && (count == 0 || errno != EAGAIN)) stream_ = {};
+    return {};
+}
+
+void Endpoint::write(modbus::ByteView bytes) {
+    std::ignore = listener_ ? ::send(stream_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL)
+                            : ::write(stream_.get(), bytes.data(), bytes.size());
 }
 
 }  // namespace rtu2mqtt::sim

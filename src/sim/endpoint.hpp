@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <string>
 
@@ -9,28 +10,40 @@
 
 namespace rtu2mqtt::sim {
 
-/// Where a master reaches a simulated line: a pty, or a TCP port on loopback. Nothing of it blocks.
+/// Where a master reaches a simulated line: a pty, or a TCP port on loopback. No call blocks.
 class Endpoint {
 public:
-    virtual ~Endpoint() = default;
+    /// A serial line's pty is linked at its `port`, if it has one, for as long as the endpoint lives.
+    static model::Result<std::unique_ptr<Endpoint>> open(const modbus::LinkSettings& link);
+    ~Endpoint();
 
     /// The path, or the address and port.
-    [[nodiscard]] virtual std::string name() const = 0;
+    [[nodiscard]] const std::string& name() const { return name_; }
 
-    /// For `poll`; -1 while there is no connection.
-    [[nodiscard]] virtual int descriptor() const = 0;
-    [[nodiscard]] virtual int listener() const { return -1; }
+    /// For `poll`. Each is -1 while there is none.
+    [[nodiscard]] int stream() const { return stream_.get(); }
+    [[nodiscard]] int listener() const { return listener_.get(); }
 
     /// Takes a waiting connection in place of the present one, as converters do.
-    virtual void accept() {}
+    void accept();
 
-    virtual modbus::ByteView read(std::span<std::uint8_t> buffer) = 0;
+    modbus::ByteView read(std::span<std::uint8_t> buffer);
 
     /// What nobody takes is lost, as on a wire.
-    virtual void write(modbus::ByteView bytes) = 0;
-};
+    void write(modbus::ByteView bytes);
 
-/// A serial line's pty is linked at its `port`, if it has one, for as long as the endpoint lives.
-model::Result<std::unique_ptr<Endpoint>> open_endpoint(const modbus::LinkSettings& link);
+private:
+    model::Result<> open_pty(const std::filesystem::path& link);
+    model::Result<> listen(const std::string& host, std::uint16_t port);
+
+    std::string name_;
+    /// Our end of the pty, or the TCP connection.
+    modbus::Descriptor stream_;
+    modbus::Descriptor listener_;
+    /// The master's end, held open so that the pty does not hang up between one master and the next.
+    modbus::Descriptor far_end_;
+    /// Where the link at `name_` points; empty when no link was made.
+    std::filesystem::path linked_pty_;
+};
 
 }  // namespace rtu2mqtt::sim

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sim/refusal.hpp"
+#include "sim/exception.hpp"
 
 namespace rtu2mqtt::sim {
 namespace {
@@ -39,18 +39,18 @@ bool garbles_bytes(FaultKind fault) {
 
 }  // namespace
 
-Saboteur::Saboteur(const modbus::LinkSettings& link, FaultOptions options, std::uint32_t seed)
+FaultInjector::FaultInjector(const modbus::LinkSettings& link, FaultOptions options, std::uint32_t seed)
     : protocol_(link.protocol), timing_(link), options_(std::move(options)), random_(seed) {}
 
-std::optional<FaultKind> Saboteur::draw() {
+std::optional<FaultKind> FaultInjector::draw() {
     constexpr std::size_t resolution = 1'000'000;
     if (options_.kinds.empty() || static_cast<double>(below(resolution)) >= options_.rate * resolution)
         return std::nullopt;
     return options_.kinds[below(options_.kinds.size())];
 }
 
-std::vector<Transmission> Saboteur::transmit(Bytes reply, std::uint16_t transaction, std::optional<FaultKind> fault,
-                                             Duration timeout) {
+std::vector<Transmission> FaultInjector::transmit(Bytes reply, std::uint16_t transaction,
+                                                  std::optional<FaultKind> fault, Duration timeout) {
     const auto framed = [&](const Bytes& message) {
         Bytes frame;
         modbus::encode_frame(protocol_, message, transaction, frame);
@@ -61,14 +61,14 @@ std::vector<Transmission> Saboteur::transmit(Bytes reply, std::uint16_t transact
     if (protocol_ == modbus::Protocol::tcp && garbles_bytes(*fault)) {
         return {{{},
                  framed({reply[0], static_cast<std::uint8_t>(reply[1] | modbus::exception_flag),
-                         static_cast<std::uint8_t>(Refusal::gateway)})}};
+                         static_cast<std::uint8_t>(Exception::gateway_got_no_reply)})}};
     }
     if (fault == FaultKind::wrong_length) return {{{}, framed(of_another_length(std::move(reply)))}};
     if (fault == FaultKind::foreign) return {{{}, framed(from_another_unit(reply))}, {timing_.pause(), framed(reply)}};
     return damage(framed(reply), *fault, timeout);
 }
 
-std::vector<Transmission> Saboteur::damage(Bytes frame, FaultKind fault, Duration timeout) {
+std::vector<Transmission> FaultInjector::damage(Bytes frame, FaultKind fault, Duration timeout) {
     switch (fault) {
         case FaultKind::late: return {{timeout * static_cast<int>(101 + below(195)) / 100, frame}};
         case FaultKind::doubled: return {{{}, frame}, {timing_.pause(), frame}};
@@ -92,7 +92,7 @@ std::vector<Transmission> Saboteur::damage(Bytes frame, FaultKind fault, Duratio
     return {{{}, frame}};
 }
 
-std::vector<Transmission> Saboteur::babble(Duration length) {
+std::vector<Transmission> FaultInjector::babble(Duration length) {
     // About a millisecond at a time, which is less than any pause. Without a baud rate, bytes take no time.
     constexpr Duration step = std::chrono::milliseconds{1};
     const Duration character = timing_.character();
@@ -108,14 +108,14 @@ std::vector<Transmission> Saboteur::babble(Duration length) {
 }
 
 /// Mostly what a driver leaves on the line as it switches.
-Bytes Saboteur::stray_bytes() {
+Bytes FaultInjector::stray_bytes() {
     Bytes bytes(1 + below(3));
     for (std::uint8_t& byte : bytes)
         byte = static_cast<std::uint8_t>(std::array<std::size_t, 3>{0x00, 0xFF, below(256)}[below(3)]);
     return bytes;
 }
 
-Bytes Saboteur::from_another_unit(Bytes reply) {
+Bytes FaultInjector::from_another_unit(Bytes reply) {
     // An address far from the asked one, as neighbours on a line have neighbouring addresses, and a forged reply
     // from a unit that is asked next could not be told from its own.
     reply[0] = static_cast<std::uint8_t>(1 + ((reply[0] + 100 + below(40)) % 247));

@@ -39,11 +39,11 @@ struct Transmission {
 };
 
 /// Frames replies, and spoils some. The same seed spoils the same replies in the same ways.
-class Saboteur {
+class FaultInjector {
 public:
-    Saboteur(const modbus::LinkSettings& link, FaultOptions options, std::uint32_t seed);
+    FaultInjector(const modbus::LinkSettings& link, FaultOptions options, std::uint32_t seed);
 
-    /// What is to happen to the next reply.
+    /// Chooses the fault for the next reply, if it gets one.
     std::optional<FaultKind> draw();
 
     std::vector<Transmission> transmit(modbus::Bytes reply, std::uint16_t transaction, std::optional<FaultKind> fault,
@@ -55,7 +55,7 @@ private:
     modbus::Bytes stray_bytes();
     modbus::Bytes from_another_unit(modbus::Bytes reply);
 
-    /// From 0 to below `limit`. The standard's distributions differ between libraries.
+    /// From 0 to below `limit`. std::uniform_int_distribution would differ between C++ libraries.
     std::size_t below(std::size_t limit) { return random_() % limit; }
 
     modbus::Protocol protocol_;

@@ -5,7 +5,7 @@ namespace rtu2mqtt::sim {
 Layout::Layout(const model::DeviceMap& map) {
     for (PointIndex index = 0; index < map.points.size(); ++index) {
         const model::Point& point = map.points[index];
-        if (!is_in_instrument(point)) continue;
+        if (!is_in_device(point)) continue;
         const model::Words bits = model::owned_bits(point.field);
         for (std::uint32_t offset = 0; offset < point.field.length; ++offset) {
             Cell& cell = cells_[{point.field.table, point.field.address + offset}];
@@ -27,7 +27,7 @@ Layout::Layout(const model::DeviceMap& map) {
     std::size_t slot = 0;
     for (auto& [place, cell] : cells_) cell.slot = slot++;
     for (const model::Point& point : map.points) {
-        first_slots_.push_back(is_in_instrument(point) ? find(point.field.table, point.field.address)->slot : 0);
+        first_slots_.push_back(is_in_device(point) ? find(point.field.table, point.field.address)->slot : 0);
     }
 }
 

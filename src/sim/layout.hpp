@@ -14,7 +14,7 @@ using model::PointIndex;
 
 /// A register, coil or discrete input that the map lists.
 struct Cell {
-    /// Its place in an instrument's memory. Neighbouring addresses have neighbouring slots.
+    /// Its place in a device's memory. Neighbouring addresses have neighbouring slots.
     std::size_t slot = 0;
     bool readable = false;
     std::uint16_t used_bits = 0;
@@ -22,7 +22,7 @@ struct Cell {
     std::vector<PointIndex> points{};
 };
 
-/// A map as the instrument sees it: by address rather than by name.
+/// A map as the device sees it: by address rather than by name.
 class Layout {
 public:
     explicit Layout(const model::DeviceMap& map);
@@ -30,7 +30,7 @@ public:
     [[nodiscard]] std::size_t size() const { return cells_.size(); }
     [[nodiscard]] const auto& cells() const { return cells_; }
 
-    /// Null for a hole.
+    /// Null for an address that the map does not list, which is called a hole.
     [[nodiscard]] const Cell* find(model::Table table, std::uint32_t address) const;
 
     /// The size of the hole at this address; `SIZE_MAX` before the table's first cell and after its last.
@@ -43,7 +43,7 @@ private:
     std::vector<std::size_t> first_slots_;
 };
 
-/// All but the bridge's own switch.
-inline bool is_in_instrument(const model::Point& point) { return point.role != model::Role::polling_switch; }
+/// Only the `polling` switch is not: it belongs to the bridge.
+inline bool is_in_device(const model::Point& point) { return point.role != model::Role::polling_switch; }
 
 }  // namespace rtu2mqtt::sim

@@ -27,61 +27,61 @@ Line::Line(std::string name, const modbus::LinkSettings& link, LineOptions optio
       options_(std::move(options)),
       timing_(as_timed(link, options_.wire_time)),
       reader_(link.protocol),
-      saboteur_(as_timed(link, options_.wire_time), options_.faults, options_.seed) {}
+      faults_(as_timed(link, options_.wire_time), options_.faults, options_.seed) {}
 
-void Line::add(std::shared_ptr<const Blueprint> blueprint, std::uint8_t unit, TimePoint now) {
-    devices_[unit].instrument =
-        std::make_unique<Instrument>(std::move(blueprint), unit, now, (options_.seed * 251) + unit);
+void Line::add(std::shared_ptr<const DeviceTemplate> device_template, std::uint8_t unit, TimePoint now) {
+    slots_[unit].device = std::make_unique<Device>(std::move(device_template), unit, now, (options_.seed * 251) + unit);
 }
 
-void Line::hear(modbus::ByteView bytes, TimePoint now) {
-    if (now - std::exchange(last_heard_, now) > longest_break && link_.protocol != Protocol::tcp) reader_.clear();
+void Line::receive(modbus::ByteView bytes, TimePoint now) {
+    if (now - std::exchange(last_received_, now) > longest_break && link_.protocol != Protocol::tcp) reader_.clear();
     if (reader_.is_empty()) request_began_ = now;
     if (link_.echo)
-        due_.emplace(std::max(now, request_ended_) + time_of(bytes.size()), Delivery{{bytes.begin(), bytes.end()}});
+        due_.emplace(std::max(now, request_ended_) + time_of(bytes.size()), PendingBytes{{bytes.begin(), bytes.end()}});
     reader_.feed(bytes);
     while (const auto request = reader_.take()) handle(*request, std::max(request_began_, request_ended_));
 }
 
-void Line::handle(const HeardRequest& request, TimePoint start) {
-    request_ended_ = std::max(last_heard_, start + time_of(modbus::frame_size(link_.protocol, request.message.size())));
+void Line::handle(const ReceivedRequest& request, TimePoint start) {
+    request_ended_ =
+        std::max(last_received_, start + time_of(modbus::frame_size(link_.protocol, request.message.size())));
     Answer answer{request_ended_};
     if (request.message[0] == 0) {
-        for (auto& [unit, device] : devices_) {
-            if (const Answer given = ask(device, request, request_ended_); given.exception) answer = given;
+        for (auto& [unit, slot] : slots_) {
+            if (const Answer given = ask(slot, request, request_ended_); given.exception) answer = given;
         }
-    } else if (const auto device = devices_.find(request.message[0]); device != devices_.end()) {
-        answer = ask(device->second, request, request_ended_);
+    } else if (const auto slot = slots_.find(request.message[0]); slot != slots_.end()) {
+        answer = ask(slot->second, request, request_ended_);
     }
     if (options_.log) log(request, start, answer);
     quiet_since_ = request_ended_;
 }
 
-Line::Answer Line::ask(Device& device, const HeardRequest& request, TimePoint heard_at) {
+Line::Answer Line::ask(Slot& slot, const ReceivedRequest& request, TimePoint received_at) {
     // A master that never waits for a reply must not fill the memory.
     constexpr std::size_t most_on_their_way = 100'000;
-    auto reply = due_.size() < most_on_their_way ? device.instrument->answer(request.message, heard_at) : std::nullopt;
-    if (!reply) return {heard_at};
+    auto reply = due_.size() < most_on_their_way ? slot.device->answer(request.message, received_at) : std::nullopt;
+    if (!reply) return {received_at};
 
-    Answer answer{.end = std::max(heard_at, device.busy_until) + timing_.pause() + options_.reply_delay,
-                  .fault = saboteur_.draw(),
+    Answer answer{.end = std::max(received_at, slot.busy_until) + timing_.pause() + options_.reply_delay,
+                  .fault = faults_.draw(),
                   .exception = ((*reply)[1] & modbus::exception_flag) != 0 ? (*reply)[2] : std::uint8_t{0}};
-    const Duration timeout = device.instrument->map().modbus.timeout;
+    const Duration timeout = slot.device->map().modbus.timeout;
     // Frames can collide on a wire, where the checksum shows it. A gateway never starts one in the middle of another.
     const bool is_indivisible = link_.protocol == Protocol::tcp && answer.fault == FaultKind::bursts;
     const std::uint64_t frame = is_indivisible ? ++frames_numbered_ : 0;
-    for (Transmission& part : saboteur_.transmit(std::move(*reply), request.transaction, answer.fault, timeout)) {
+    for (Transmission& part : faults_.transmit(std::move(*reply), request.transaction, answer.fault, timeout)) {
         answer.end += part.after + time_of(part.bytes.size());
-        due_.emplace(answer.end, Delivery{std::move(part.bytes), frame});
+        due_.emplace(answer.end, PendingBytes{std::move(part.bytes), frame});
     }
-    device.busy_until = answer.end;
+    slot.busy_until = answer.end;
     return answer;
 }
 
 modbus::Bytes Line::take_due(TimePoint now) {
     modbus::Bytes bytes;
     for (; next_due() <= now; due_.erase(due_.begin())) {
-        const Delivery& next = due_.begin()->second;
+        const PendingBytes& next = due_.begin()->second;
         if (next.frame != frame_begun_) finish_frame(bytes);
         frame_begun_ = next.frame;
         bytes.insert(bytes.end(), next.bytes.begin(), next.bytes.end());
@@ -111,12 +111,12 @@ Duration Line::time_of(std::size_t frame_size) const {
     return timing_.character() * static_cast<int>(frame_size);
 }
 
-void Line::log(const HeardRequest& request, TimePoint start, const Answer& answer) const {
+void Line::log(const ReceivedRequest& request, TimePoint start, const Answer& answer) const {
     const modbus::Request asked = decode_request(request.message).value_or(modbus::Request{});
     std::string values = asked.values.empty() ? "-" : fmt::format("{}", fmt::join(asked.values, ","));
-    for (const auto& [unit, device] : devices_) {
+    for (const auto& [unit, slot] : slots_) {
         const bool addressed = request.message[0] == 0 || request.message[0] == unit;
-        if (addressed && modbus::is_write(asked.function) && device.instrument->is_secret(asked)) values = "*";
+        if (addressed && modbus::is_write(asked.function) && slot.device->is_secret(asked)) values = "*";
     }
     std::string result = answer.exception ? "ok" : "none";
     if (answer.exception.value_or(0) != 0) result = fmt::format("exception{}", *answer.exception);

@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "sim/device.hpp"
 #include "sim/faults.hpp"
-#include "sim/instrument.hpp"
 #include "sim/request_reader.hpp"
 
 namespace rtu2mqtt::sim {
@@ -27,15 +27,15 @@ struct LineOptions {
 
 constexpr std::string_view log_heading = "start end line unit function address count values pause fault result";
 
-/// The devices on one line, and the time that their bytes take. It has no I/O, and is told the time.
+/// The devices on one line, and the time that their bytes take. It has no I/O, and the caller gives it the time.
 class Line {
 public:
     Line(std::string name, const modbus::LinkSettings& link, LineOptions options);
 
-    void add(std::shared_ptr<const Blueprint> blueprint, std::uint8_t unit, TimePoint now);
+    void add(std::shared_ptr<const DeviceTemplate> device_template, std::uint8_t unit, TimePoint now);
 
     /// Takes bytes that the master has just begun to send.
-    void hear(modbus::ByteView bytes, TimePoint now);
+    void receive(modbus::ByteView bytes, TimePoint now);
 
     /// When the next bytes will have crossed the wire; `TimePoint::max()` if none are on their way.
     [[nodiscard]] TimePoint next_due() const { return due_.empty() ? TimePoint::max() : due_.begin()->first; }
@@ -49,8 +49,8 @@ public:
     [[nodiscard]] const modbus::LinkSettings& link() const { return link_; }
 
 private:
-    struct Device {
-        std::unique_ptr<Instrument> instrument;
+    struct Slot {
+        std::unique_ptr<Device> device;
         /// It answers in order: no reply starts before the last has ended.
         TimePoint busy_until = TimePoint::min();
     };
@@ -62,16 +62,17 @@ private:
         std::optional<std::uint8_t> exception{};
     };
 
-    struct Delivery {
+    struct PendingBytes {
         modbus::Bytes bytes;
-        /// Shared by the parts of a frame that nothing may come between; otherwise 0.
+        /// The parts of a frame that must stay together share a number. Otherwise it is 0.
         std::uint64_t frame = 0;
     };
 
+    /// Sends the rest of a frame that was begun at once, so that another may start.
     void finish_frame(modbus::Bytes& bytes);
-    void handle(const HeardRequest& request, TimePoint start);
-    Answer ask(Device& device, const HeardRequest& request, TimePoint heard_at);
-    void log(const HeardRequest& request, TimePoint start, const Answer& answer) const;
+    void handle(const ReceivedRequest& request, TimePoint start);
+    Answer ask(Slot& slot, const ReceivedRequest& request, TimePoint received_at);
+    void log(const ReceivedRequest& request, TimePoint start, const Answer& answer) const;
     [[nodiscard]] Duration time_of(std::size_t frame_size) const;
 
     std::string name_;
@@ -79,14 +80,14 @@ private:
     LineOptions options_;
     modbus::WireTiming timing_;
     RequestReader reader_;
-    Saboteur saboteur_;
-    std::map<std::uint8_t, Device> devices_;
-    std::multimap<TimePoint, Delivery> due_;
+    FaultInjector faults_;
+    std::map<std::uint8_t, Slot> slots_;
+    std::multimap<TimePoint, PendingBytes> due_;
     std::uint64_t frames_numbered_ = 0;
     std::uint64_t frame_begun_ = 0;
 
     TimePoint request_began_{};
-    TimePoint last_heard_{};
+    TimePoint last_received_{};
     TimePoint request_ended_ = TimePoint::min();
     std::optional<TimePoint> quiet_since_;
 };

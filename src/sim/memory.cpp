@@ -15,8 +15,8 @@ model::Value as_value(std::optional<double> number) {
     return model::Unknown{};
 }
 
-/// The point without what the bridge and the site add to it: doubts about its value, and tighter limits.
-model::Point as_instrument_has_it(model::Point point) {
+/// The point without what only the bridge applies: `unknown_when`, `invalid` and the site's limits.
+model::Point as_device_has_it(model::Point point) {
     point.writing.site_min.reset();
     point.writing.site_max.reset();
     point.unknown_when.clear();
@@ -25,7 +25,7 @@ model::Point as_instrument_has_it(model::Point point) {
     return point;
 }
 
-/// 0, 1, and each number that the text spells with its neighbours.
+/// 0, 1, and each number in the text, also one more, one less and negated.
 std::vector<double> numbers_to_try(const std::string& text) {
     std::vector<double> numbers{0, 1};
     const auto is_in_name = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '.'; };
@@ -60,7 +60,7 @@ std::optional<double> Memory::raw_number(PointIndex point) const {
 
 std::optional<double> Memory::number(PointIndex index) {
     if (index >= map_->points.size()) return model::to_number(values_[index]);
-    if (!is_in_instrument(map_->points[index])) return 1;
+    if (!is_in_device(map_->points[index])) return 1;
     const auto raw = raw_number(index);
     const auto factors = scaling(map_->points[index]);
     if (!raw || !factors) return std::nullopt;
@@ -79,7 +79,7 @@ void Memory::set_raw_number(PointIndex point, double raw) {
     const model::Field& field = map_->points[point].field;
     const auto range = model::raw_range(field);
     auto decimal = Decimal::approximate(range ? std::round(raw) : raw);
-    if (!decimal || !is_in_instrument(map_->points[point])) return;
+    if (!decimal || !is_in_device(map_->points[point])) return;
     if (range) decimal = std::clamp(*decimal, range->low, range->high);
     if (field.flag || field.type == model::Type::boolean) decimal = Decimal{raw != 0 ? 1 : 0};
     if (const auto words = model::encode(field, *decimal)) store(point, *words);
@@ -109,23 +109,20 @@ std::optional<Memory::Scaling> Memory::scaling(const model::Point& point) {
     return Scaling{};
 }
 
-void Memory::refresh(PointIndex index) {
-    if (index < map_->points.size()) values_[index] = as_value(number(index));
-}
-
-void Memory::refresh_inputs(const std::optional<model::Expression>& expression) {
-    if (!expression) return;
-    for (const PointIndex input : expression->inputs()) refresh(input);
+void Memory::refresh_inputs(const model::Expression& expression) {
+    for (const PointIndex input : expression.inputs()) {
+        if (input < map_->points.size()) values_[input] = as_value(number(input));
+    }
 }
 
 std::optional<double> Memory::evaluate(const model::Expression& expression) {
-    for (const PointIndex input : expression.inputs()) refresh(input);
+    refresh_inputs(expression);
     const auto result = expression.evaluate(values_);
     if (!result) return std::nullopt;
     return result->to_double();
 }
 
-void Memory::make(const model::Expression& expression, bool wanted) {
+void Memory::force(const model::Expression& expression, bool wanted) {
     if (holds(expression) == wanted) return;
     std::vector<double> candidates = numbers_to_try(expression.text());
     for (const PointIndex input : expression.inputs()) {
@@ -153,18 +150,18 @@ bool Memory::search(const model::Expression& expression, bool wanted, std::span<
 }
 
 model::Result<model::Format> Memory::format(PointIndex point) {
-    model::Point plain = as_instrument_has_it(map_->points[point]);
+    model::Point plain = as_device_has_it(map_->points[point]);
     for (model::Case& option : plain.cases) {
         option.unit_from.reset();
         for (const auto& expression : {option.when, {option.scale}, {option.offset}, option.min, option.max}) {
-            refresh_inputs(expression);
+            if (expression) refresh_inputs(*expression);
         }
     }
     return model::resolve_format(plain, values_);
 }
 
 bool Memory::is_within_limits(PointIndex point) {
-    const model::Point plain = as_instrument_has_it(map_->points[point]);
+    const model::Point plain = as_device_has_it(map_->points[point]);
     const auto words = words_of(point);
     // Decoding forgives what a device would not: bits above a byte, or an `ON` other than 1.
     if (plain.field.mask == 0 && plain.field.type == model::Type::u8 && plain.field.order == model::ByteOrder::abcd &&

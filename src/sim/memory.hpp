@@ -10,7 +10,7 @@
 
 namespace rtu2mqtt::sim {
 
-/// An instrument's registers, to be read and set as words or as engineering values.
+/// A device's registers, to be read and set as words or as engineering values.
 /// Indexes beyond the map's points are variables, which expressions can name and no request can reach.
 class Memory {
 public:
@@ -23,7 +23,7 @@ public:
 
     [[nodiscard]] std::span<const std::uint16_t> words_of(PointIndex point) const;
 
-    /// Leaves the bits that are not the point's.
+    /// Changes only the point's own bits.
     void store(PointIndex point, std::span<const std::uint16_t> words);
 
     /// Nothing for text, and while the scale cannot be worked out.
@@ -34,7 +34,7 @@ public:
     void set_number(PointIndex index, double number);
     void set_raw_number(PointIndex point, double raw);
 
-    /// As a setter's payload would say it, or as a number. Says whether it was either, and fitted.
+    /// Takes a command's payload or a plain number. Returns false when it is neither, or does not fit.
     bool set_text(PointIndex point, std::string_view text);
 
     std::optional<double> evaluate(const model::Expression& expression);
@@ -42,7 +42,7 @@ public:
 
     /// Changes the points that the expression names until it holds, or fails, as wanted. Few and small changes are
     /// tried; if none does it, nothing changes.
-    void make(const model::Expression& expression, bool wanted);
+    void force(const model::Expression& expression, bool wanted);
 
     /// With the map's limits, not the site's.
     model::Result<model::Format> format(PointIndex point);
@@ -55,8 +55,7 @@ private:
     };
 
     std::optional<Scaling> scaling(const model::Point& point);
-    void refresh(PointIndex index);
-    void refresh_inputs(const std::optional<model::Expression>& expression);
+    void refresh_inputs(const model::Expression& expression);
     bool search(const model::Expression& expression, bool wanted, std::span<const PointIndex> inputs,
                 std::span<const double> candidates);
 

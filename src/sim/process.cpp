@@ -11,31 +11,31 @@ double in_seconds(model::Duration duration) { return std::chrono::duration<doubl
 
 }  // namespace
 
-Process::Process(const Blueprint& blueprint, Memory& memory, std::uint32_t seed)
-    : blueprint_(blueprint), memory_(memory), seed_(seed) {}
+Process::Process(const DeviceTemplate& device_template, Memory& memory, std::uint32_t seed)
+    : template_(device_template), memory_(memory), seed_(seed) {}
 
 void Process::advance(model::Duration uptime, model::Duration idle) {
     uptime_ = in_seconds(uptime);
     idle_ = in_seconds(idle);
-    memory_.set_number(blueprint_.variable(BuiltIn::uptime), uptime_);
-    memory_.set_number(blueprint_.variable(BuiltIn::idle), idle_);
-    for (const Event& event : blueprint_.behaviour.events) {
+    memory_.set_number(template_.variable(BuiltIn::uptime), uptime_);
+    memory_.set_number(template_.variable(BuiltIn::idle), idle_);
+    for (const Event& event : template_.behaviour.events) {
         if (!memory_.holds(event.when)) continue;
         for (const Assignment& assignment : event.assignments) assign(assignment);
     }
-    for (const Assignment& assignment : blueprint_.behaviour.follow) assign(assignment);
+    for (const Assignment& assignment : template_.behaviour.follow) assign(assignment);
 }
 
 void Process::move(const Cell& cell) {
     for (const PointIndex point : cell.points) {
-        const Motion motion = blueprint_.motions[point];
-        if (motion == Motion::still || blueprint_.layout.first_slot(point) != cell.slot) continue;
+        const Motion motion = template_.motions[point];
+        if (motion == Motion::still || template_.layout.first_slot(point) != cell.slot) continue;
         if (!centres_.contains(point)) centres_[point] = memory_.raw_number(point).value_or(0);
         const double centre = centres_[point];
 
         if (motion == Motion::ticks) {
             // Downwards where upwards would stop at the type's limit.
-            const auto range = model::raw_range(blueprint_.map->points[point].field);
+            const auto range = model::raw_range(template_.map->points[point].field);
             const double step = std::fmod(std::floor(uptime_), 100);
             memory_.set_raw_number(point,
                                    range && centre + 99 > range->high.to_double() ? centre - step : centre + step);
@@ -49,9 +49,9 @@ void Process::move(const Cell& cell) {
 }
 
 void Process::react_to_write(PointIndex point) {
-    const auto reaction = blueprint_.behaviour.on_write.find(point);
-    if (reaction == blueprint_.behaviour.on_write.end()) return;
-    memory_.set_number(blueprint_.variable(BuiltIn::written), memory_.number(point).value_or(0));
+    const auto reaction = template_.behaviour.on_write.find(point);
+    if (reaction == template_.behaviour.on_write.end()) return;
+    memory_.set_number(template_.variable(BuiltIn::written), memory_.number(point).value_or(0));
     for (const Assignment& assignment : reaction->second) assign(assignment);
 }
 
@@ -63,15 +63,15 @@ double Process::wave(PointIndex index) const {
 
 /// A float gets four digits, as on a display.
 double Process::as_measured(PointIndex index, double number) const {
-    if (index >= blueprint_.map->points.size() || number == 0) return number;
-    const model::Type type = blueprint_.map->points[index].field.type;
+    if (index >= template_.map->points.size() || number == 0) return number;
+    const model::Type type = template_.map->points[index].field.type;
     if (type != model::Type::f32 && type != model::Type::f64) return number;
     const double step = std::pow(10.0, std::floor(std::log10(std::abs(number))) - 3);
     return std::round(number / step) * step;
 }
 
 void Process::assign(const Assignment& assignment) {
-    memory_.set_number(blueprint_.variable(BuiltIn::wave), wave(assignment.target));
+    memory_.set_number(template_.variable(BuiltIn::wave), wave(assignment.target));
     auto value = memory_.evaluate(assignment.value);
     if (!value) return;
     if (assignment.lag > model::Duration{}) {

@@ -2,16 +2,16 @@
 
 #include <map>
 
-#include "sim/blueprint.hpp"
+#include "sim/device_template.hpp"
 
 namespace rtu2mqtt::sim {
 
-/// What goes on around an instrument: values that move, follow each other, and react to writes.
+/// What goes on around a device: values that move, follow each other, and react to writes.
 /// Nothing runs between requests; all is worked out when it is asked for.
 class Process {
 public:
-    /// The blueprint and the memory must outlive it. Instruments with different seeds move differently.
-    Process(const Blueprint& blueprint, Memory& memory, std::uint32_t seed);
+    /// The template and the memory must outlive it. Devices with different seeds move differently.
+    Process(const DeviceTemplate& device_template, Memory& memory, std::uint32_t seed);
 
     /// Runs the simulation file's `events` and `follow`.
     void advance(model::Duration uptime, model::Duration idle);
@@ -26,7 +26,7 @@ private:
     [[nodiscard]] double as_measured(PointIndex index, double number) const;
     void assign(const Assignment& assignment);
 
-    const Blueprint& blueprint_;
+    const DeviceTemplate& template_;
     Memory& memory_;
     std::uint32_t seed_;
     double uptime_ = 0;

@@ -21,25 +21,12 @@ struct SimulatorOptions {
 /// The site's lines with their devices, switched on at `now`. Fails on a bad simulation file.
 config::Loaded<std::vector<Line>> make_lines(const config::Site& site, const SimulatorOptions& options, TimePoint now);
 
-/// Serves lines on their endpoints, all on one thread.
-class Simulator {
-public:
-    /// Says where the line can be reached.
-    model::Result<std::string> add(Line line);
-
-    /// Until `stop` is readable. `before_waiting` is for work that must not delay a reply.
-    void run(int stop, const std::function<void()>& before_waiting);
-
-private:
-    struct ServedLine {
-        Line line;
-        std::unique_ptr<Endpoint> endpoint;
-    };
-
-    /// Gives the time when the next bytes are due.
-    TimePoint deliver();
-
-    std::vector<ServedLine> lines_;
+struct ServedLine {
+    Line line;
+    std::unique_ptr<Endpoint> endpoint;
 };
+
+/// Serves all lines on this thread until `stop` is readable. `before_waiting` is for work that must not delay a reply.
+void serve(std::span<ServedLine> lines, int stop, const std::function<void()>& before_waiting);
 
 }  // namespace rtu2mqtt::sim

@@ -2,7 +2,7 @@
 
 #include <iosfwd>
 
-#include "commissioning/read_raw.hpp"
+#include "commissioning/read.hpp"
 #include "model/json.hpp"
 
 // Registers of unknown meaning, in every way that they could be meant.

@@ -48,7 +48,7 @@ void note_troubles(Notes& notes, const commissioning::ScanResult& scan) {
 }
 
 void note_slow_maps(Notes& notes, const ScanReport& report) {
-    // A map that keeps the default has made no claim to be slow.
+    // Only a map with more than the default timeout counts as slow.
     const model::Duration ordinary = std::max(report.timeout, model::ModbusRules{}.timeout);
     for (const config::MapSummary& summary : report.maps) {
         const model::DeviceMap& map = *summary.preview;

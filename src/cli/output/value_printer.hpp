@@ -6,8 +6,7 @@
 #include <string>
 
 #include "cli/output/table.hpp"
-#include "commissioning/read_points.hpp"
-#include "commissioning/read_raw.hpp"
+#include "commissioning/read.hpp"
 #include "model/json.hpp"
 
 namespace rtu2mqtt::cli {

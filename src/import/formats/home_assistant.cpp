@@ -260,9 +260,9 @@ public:
                                                      fmt::join(rest, ", ")));
         }
         if (!flags_.address && addresses_.size() > 1) {
-            draft_.ask(settings.line(), "--address N",
-                       fmt::format("a map is for one instrument, and this hub has the addresses {}",
-                                   fmt::join(addresses_, ", ")));
+            draft_.ask(
+                settings.line(), "--address N",
+                fmt::format("a map is for one device, and this hub has the addresses {}", fmt::join(addresses_, ", ")));
         }
     }
 
@@ -353,7 +353,7 @@ FormatResult read_home_assistant(const Source& source) {
         HubReader{flags, draft}.read(chosen.front());
     } else {
         draft.ask(section.position().line, "--hub NAME",
-                  fmt::format("a map is for one instrument, and the hubs are {}", fmt::join(names, ", ")));
+                  fmt::format("a map is for one device, and the hubs are {}", fmt::join(names, ", ")));
     }
     return draft;
 }

@@ -8,7 +8,7 @@
 #include "cli/output/raw_view.hpp"
 #include "cli/output/site_snippet.hpp"
 #include "cli/output/value_printer.hpp"
-#include "cli/support/arguments.hpp"
+#include "cli/support/flags.hpp"
 #include "config/site.hpp"
 
 namespace rtu2mqtt::cli {

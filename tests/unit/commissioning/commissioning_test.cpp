@@ -3,9 +3,7 @@
 
 #include "commissioning/broadcast.hpp"
 #include "commissioning/fingerprint.hpp"
-#include "commissioning/read_points.hpp"
-#include "commissioning/read_raw.hpp"
-#include "commissioning/read_records.hpp"
+#include "commissioning/read.hpp"
 #include "commissioning/syntax.hpp"
 #include "config/map_library.hpp"
 

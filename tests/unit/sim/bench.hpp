@@ -6,7 +6,7 @@
 
 #include "config/document.hpp"
 #include "config/map_library.hpp"
-#include "sim/instrument.hpp"
+#include "sim/device.hpp"
 
 namespace rtu2mqtt::sim {
 
@@ -22,27 +22,27 @@ T loaded(config::Loaded<T> result) {
     return std::move(*result);
 }
 
-inline std::shared_ptr<const Blueprint> blueprint_of(const std::string& map, const ValueOptions& options = {}) {
-    return loaded(make_blueprint(loaded(config::parse_map("name: Test\n" + map)), {}, options));
+inline std::shared_ptr<const DeviceTemplate> template_of(const std::string& map, const ValueOptions& options = {}) {
+    return loaded(make_device_template(loaded(config::parse_map("name: Test\n" + map)), {}, options));
 }
 
-inline std::shared_ptr<const Blueprint> shipped(const std::string& name, const config::Options& options = {}) {
-    return loaded(make_blueprint(loaded(config::MapLibrary{shipped_maps}.load(name, options)),
-                                 loaded(find_behaviour(name, shipped_maps))));
+inline std::shared_ptr<const DeviceTemplate> shipped(const std::string& name, const config::Options& options = {}) {
+    return loaded(make_device_template(loaded(config::MapLibrary{shipped_maps}.load(name, options)),
+                                       loaded(find_behaviour(name, shipped_maps))));
 }
 
-/// One instrument on a clock that the test steps. It is spoken to in raw registers.
+/// One device on a clock that the test steps. It is spoken to in raw registers.
 class Bench {
 public:
     static constexpr int silent = -1;
     static constexpr int done = 0;
 
-    explicit Bench(std::shared_ptr<const Blueprint> blueprint, std::uint8_t unit = 1)
-        : unit_(unit), instrument_(std::move(blueprint), unit, now_, 1) {}
+    explicit Bench(std::shared_ptr<const DeviceTemplate> device_template, std::uint8_t unit = 1)
+        : unit_(unit), device_(std::move(device_template), unit, now_, 1) {}
 
     void wait(model::Duration time) { now_ += time; }
 
-    Bytes ask(const Bytes& message) { return instrument_.answer(message, now_).value_or(Bytes{}); }
+    Bytes ask(const Bytes& message) { return device_.answer(message, now_).value_or(Bytes{}); }
 
     /// `done`, `silent`, or the exception code.
     int try_read(std::uint16_t address, std::uint16_t count = 1, std::uint8_t function = 3) {
@@ -73,7 +73,7 @@ private:
 
     std::uint8_t unit_;
     model::TimePoint now_{};
-    Instrument instrument_;
+    Device device_;
     Bytes reply_;
 };
 

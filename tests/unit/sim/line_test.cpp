@@ -22,15 +22,15 @@ const Bytes request_frame{0x01, 0x03, 0x00, 0x32, 0x00, 0x01, 0x25, 0xC5};
 constexpr TimePoint zero{};
 
 Line line_of(const modbus::LinkSettings& link, const LineOptions& options = {}) {
-    static const auto blueprint = blueprint_of(R"(
+    static const auto device_template = template_of(R"(
 modbus: {timeout: 100ms}
 points:
   level: {table: holding, address: 50, access: rw}
   key: {table: holding, address: 51, access: rw, secret: true}
 )",
-                                               {.scheme = ValueScheme::address});
+                                                    {.scheme = ValueScheme::address});
     Line line{"bus", link, options};
-    line.add(blueprint, 1, zero);
+    line.add(device_template, 1, zero);
     return line;
 }
 
@@ -42,7 +42,7 @@ Bytes frame_of(const Bytes& message, Protocol protocol = Protocol::rtu) {
 
 TEST(SimulatedLine, DeliversAReplyWhenItsLastByteWouldArrive) {
     Line line = line_of({.baud = 10000});
-    line.hear(request_frame, zero);
+    line.receive(request_frame, zero);
     const TimePoint due = zero + 8ms + 3500us + 5ms + 7ms;
     EXPECT_EQ(line.next_due(), due);
     EXPECT_EQ(line.take_due(due - 1ns), Bytes{});
@@ -52,21 +52,21 @@ TEST(SimulatedLine, DeliversAReplyWhenItsLastByteWouldArrive) {
 
 TEST(SimulatedLine, TakesOnlyTheReplyDelayWithoutWireTime) {
     Line line = line_of({.baud = 10000}, {.reply_delay = 2ms, .wire_time = false});
-    line.hear(request_frame, zero);
+    line.receive(request_frame, zero);
     EXPECT_EQ(line.next_due(), zero + 2ms);
 }
 
 TEST(SimulatedLine, EchoesWhereTheSiteSaysSo) {
     Line line = line_of({.baud = 10000, .echo = true});
-    line.hear(request_frame, zero);
+    line.receive(request_frame, zero);
     EXPECT_EQ(line.take_due(zero + 8ms), request_frame);
 }
 
 TEST(SimulatedLine, NeverStartsAModbusTcpFrameInsideAnother) {
     Line line = line_of({.protocol = Protocol::tcp}, {.faults = {.kinds = {FaultKind::bursts}, .rate = 1}});
-    line.add(blueprint_of("points: {level: {table: holding, address: 50}}", {.scheme = ValueScheme::address}), 2, zero);
-    line.hear(frame_of({1, 3, 0, 50, 0, 1}, Protocol::tcp), zero);
-    line.hear(frame_of({2, 3, 0, 50, 0, 1}, Protocol::tcp), zero + 20ms);
+    line.add(template_of("points: {level: {table: holding, address: 50}}", {.scheme = ValueScheme::address}), 2, zero);
+    line.receive(frame_of({1, 3, 0, 50, 0, 1}, Protocol::tcp), zero);
+    line.receive(frame_of({2, 3, 0, 50, 0, 1}, Protocol::tcp), zero + 20ms);
 
     Bytes both = frame_of({1, 3, 2, 0x04, 0x1A}, Protocol::tcp);
     for (const std::uint8_t byte : frame_of({2, 3, 2, 0x08, 0x02}, Protocol::tcp)) both.push_back(byte);
@@ -75,17 +75,18 @@ TEST(SimulatedLine, NeverStartsAModbusTcpFrameInsideAnother) {
 
 TEST(SimulatedLine, IgnoresOtherUnitsAndDamagedRequestsButNotUnknownFunctions) {
     Line line = line_of({});
-    line.hear(frame_of({2, 3, 0, 50, 0, 1}), zero);
-    line.hear(Bytes{0x01, 0x03, 0x00, 0x32, 0x00, 0x01, 0x25, 0xC6}, zero);
+    line.receive(frame_of({2, 3, 0, 50, 0, 1}), zero);
+    line.receive(Bytes{0x01, 0x03, 0x00, 0x32, 0x00, 0x01, 0x25, 0xC6}, zero);
     EXPECT_EQ(line.next_due(), TimePoint::max());
-    line.hear(frame_of({1, 17}), zero + 1s);
+    line.receive(frame_of({1, 17}), zero + 1s);
     EXPECT_EQ(line.take_due(zero + 2s), frame_of({1, 0x91, 1}));
 }
 
 TEST(SimulatedLine, ReadsRequestsByteByByteInEveryProtocol) {
     for (const Protocol protocol : {Protocol::rtu, Protocol::ascii, Protocol::rtu_over_tcp, Protocol::tcp}) {
         Line line = line_of({.protocol = protocol});
-        for (const std::uint8_t byte : frame_of({1, 16, 0, 50, 0, 1, 2, 0, 7}, protocol)) line.hear(Bytes{byte}, zero);
+        for (const std::uint8_t byte : frame_of({1, 16, 0, 50, 0, 1, 2, 0, 7}, protocol))
+            line.receive(Bytes{byte}, zero);
         EXPECT_EQ(line.take_due(zero + 1s), frame_of({1, 16, 0, 50, 0, 1}, protocol));
     }
 }
@@ -95,7 +96,7 @@ TEST(SimulatedLine, AnswersInOrderEvenWhenLate) {
     Bytes expected;
     for (std::uint8_t value = 0; value < 20; ++value) {
         const Bytes write = frame_of({1, 6, 0, 50, 0, value});
-        line.hear(write, zero + value * 30ms);
+        line.receive(write, zero + value * 30ms);
         expected.insert(expected.end(), write.begin(), write.end());
     }
     EXPECT_EQ(line.take_due(zero + 1min), expected);
@@ -104,10 +105,10 @@ TEST(SimulatedLine, AnswersInOrderEvenWhenLate) {
 TEST(SimulatedLine, LogsEachRequestWithThePauseBeforeItAndNoSecret) {
     std::vector<std::string> log;
     Line line = line_of({.baud = 10000}, {.log = [&](const std::string& entry) { log.push_back(entry); }});
-    line.hear(frame_of({1, 6, 0, 50, 0, 7}), zero + 1s);
+    line.receive(frame_of({1, 6, 0, 50, 0, 7}), zero + 1s);
     line.take_due(zero + 1025ms);
-    line.hear(frame_of({2, 3, 0, 50, 0, 2}), zero + 1029ms);
-    line.hear(frame_of({1, 6, 0, 51, 0, 7}), zero + 2s);
+    line.receive(frame_of({2, 3, 0, 50, 0, 2}), zero + 1029ms);
+    line.receive(frame_of({1, 6, 0, 51, 0, 7}), zero + 2s);
     EXPECT_THAT(log, testing::ElementsAre("1.000000 1.024500 bus 1 6 50 1 7 - - ok",
                                           "1.029000 1.037000 bus 2 3 50 2 - 0.004000 - none",
                                           "2.000000 2.024500 bus 1 6 51 1 * 0.963000 - ok"));
@@ -116,7 +117,7 @@ TEST(SimulatedLine, LogsEachRequestWithThePauseBeforeItAndNoSecret) {
 /// How many good replies the bridge's framer finds within the timeout, and how many later.
 std::pair<int, int> replies_under(FaultKind fault, std::uint32_t seed) {
     Line line = line_of({.baud = 115200}, {.faults = {{fault}, 1}, .seed = seed});
-    line.hear(request_frame, zero);
+    line.receive(request_frame, zero);
     const auto framer = modbus::make_framer(Protocol::rtu);
     framer->expect(read_fifty);
     const auto count_until = [&](Duration time) {
@@ -147,9 +148,9 @@ TEST(Faults, EachDoWhatTheirNameSays) {
 
 TEST(Faults, ComeAtTheirRateAndRepeatWithTheirSeed) {
     const auto draws = [](std::uint32_t seed) {
-        Saboteur saboteur{{}, {{FaultKind::torn}, 0.05}, seed};
+        FaultInjector injector{{}, {{FaultKind::torn}, 0.05}, seed};
         std::vector<bool> faulted(10000);
-        for (auto&& one : faulted) one = saboteur.draw().has_value();
+        for (auto&& one : faulted) one = injector.draw().has_value();
         return faulted;
     };
     EXPECT_NEAR(static_cast<double>(std::ranges::count(draws(1), true)), 500, 70);
@@ -163,7 +164,7 @@ protected:
     void TearDown() override { std::filesystem::remove_all(folder); }
 
     static std::string result_of(const modbus::LinkSettings& link) {
-        const auto endpoint = open_endpoint(link);
+        const auto endpoint = Endpoint::open(link);
         return endpoint ? "opened" : endpoint.error();
     }
 
@@ -178,7 +179,7 @@ TEST_F(Endpoints, ReplaceNothingButAStaleLinkToAPty) {
 
     std::filesystem::remove(port);
     std::filesystem::create_symlink("/dev/pts/999999", port);
-    const auto first = open_endpoint({.port = port});
+    const auto first = Endpoint::open({.port = port});
     ASSERT_TRUE(first);
     EXPECT_THAT(result_of({.port = port}), HasSubstr("in use"));
     EXPECT_TRUE(std::filesystem::is_character_file(port));
@@ -192,10 +193,9 @@ TEST_F(Endpoints, StayOutOfDevAndOffTheNetwork) {
 TEST_F(Endpoints, ServeOneMasterAfterAnotherAndLeaveNoLink) {
     {
         const modbus::LinkSettings settings{.port = port, .baud = 115200};
-        Simulator simulator;
-        ASSERT_TRUE(simulator.add(line_of(settings)));
+        std::array lines{ServedLine{line_of(settings), Endpoint::open(settings).value()}};
         const modbus::Waker stop;
-        const std::jthread serving{[&] { simulator.run(stop.descriptor(), [] {}); }};
+        const std::jthread serving{[&] { serve(lines, stop.descriptor(), [] {}); }};
         for (int master = 0; master < 2; ++master) {
             const auto link = modbus::make_link(settings);
             EXPECT_TRUE(link->open() && link->send(read_fifty));

@@ -6,6 +6,7 @@
 #include "cli/support/failure.hpp"
 #include "commissioning/target.hpp"
 
+// Reads the flags that several commands share.
 namespace rtu2mqtt::cli {
 
 constexpr const char* default_site_file = "/etc/rtu2mqtt/config.yaml";
@@ -52,5 +53,12 @@ struct RequiredFlags {
 Checked<commissioning::Target> find_target(const TargetOptions& options, RequiredFlags required);
 
 Checked<modbus::LinkSettings> link_of(const PortOptions& options);
+
+/// Addresses and ranges, such as 7 and 1-20. Keeps their order, and gives each address once.
+Checked<std::vector<std::uint8_t>> parse_addresses(const std::vector<std::string>& intervals);
+
+/// `fallback` when the flag was not given.
+Checked<model::Duration> parse_duration_flag(std::string_view flag, const std::string& text, model::Duration fallback,
+                                             model::Duration least = {});
 
 }  // namespace rtu2mqtt::cli

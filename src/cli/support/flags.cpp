@@ -1,11 +1,10 @@
-#include "cli/support/target.hpp"
+#include "cli/support/flags.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <filesystem>
 
-#include "cli/support/arguments.hpp"
 #include "commissioning/syntax.hpp"
 #include "config/map_library.hpp"
 #include "config/reader.hpp"
@@ -18,7 +17,7 @@ namespace {
 
 using commissioning::Target;
 
-/// The loader blames mistakes in flags on the file `rtu2mqtt`.
+/// For a mistake in a flag, the loader gives `rtu2mqtt` as the file.
 Failure failure_of(const config::Problems& problems) {
     const bool is_in_file = std::ranges::any_of(problems, [](const auto& one) { return one.file != "rtu2mqtt"; });
     return failure(is_in_file ? ExitStatus::bad_configuration : ExitStatus::wrong_usage, config::to_text(problems))
@@ -48,7 +47,7 @@ Checked<Target> target_in_site(const TargetOptions& options) {
             return target;
         }
     }
-    // Someone who forgets the device may have a secret's value in its place.
+    // If the device was forgotten, this word may be PASSWORD=VALUE, so it is shown only when it is a name.
     const std::string problem = config::is_name(name) ? "the site has no device '" + model::printable(name) + "'"
                                                       : "name one of the site's devices first";
     return wrong_usage(problem + "; " + config::suggestion(name, names));
@@ -114,6 +113,33 @@ Checked<modbus::LinkSettings> link_of(const PortOptions& options) {
                                             {"direction", options.direction}, {"echo", options.echo ? "true" : ""}};
     std::erase_if(keys, [](const auto& key) { return key.second.empty(); });
     return config::make_link_settings(keys).map_error(failure_of);
+}
+
+Checked<std::vector<std::uint8_t>> parse_addresses(const std::vector<std::string>& intervals) {
+    std::vector<std::uint8_t> addresses;
+    for (const std::string& text : intervals) {
+        const auto interval = commissioning::parse_interval(text);
+        if (!interval || interval->first < 1 || interval->last > UINT8_MAX) {
+            return wrong_usage(fmt::format("--addresses: '{}' is not an address from 1 to 255, or a range such as 1-20",
+                                           model::printable(text)));
+        }
+        for (auto address = interval->first; address <= interval->last; ++address) {
+            if (std::ranges::count(addresses, address) == 0) addresses.push_back(static_cast<std::uint8_t>(address));
+        }
+    }
+    return addresses;
+}
+
+Checked<model::Duration> parse_duration_flag(std::string_view flag, const std::string& text, model::Duration fallback,
+                                             model::Duration least) {
+    if (text.empty()) return fallback;
+    const auto duration = config::parse_duration(text);
+    if (!duration) {
+        return wrong_usage(
+            fmt::format("{}: '{}' is not a duration; give it a unit, as in 200ms or 2s", flag, model::printable(text)));
+    }
+    if (*duration < least) return wrong_usage(fmt::format("{}: use at least {}", flag, model::to_text(least)));
+    return *duration;
 }
 
 }  // namespace rtu2mqtt::cli

@@ -1,4 +1,4 @@
-#include "sim/blueprint.hpp"
+#include "sim/device_template.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -60,14 +60,14 @@ void bring_within_limits(Memory& memory, const Point& point, PointIndex index) {
     }
 }
 
-/// Makes it an instrument in good health that a scan would recognise.
+/// Sets values so that no `unknown_when` holds, the rules are kept, and a scan recognises the device.
 void meet_conditions(Memory& memory, const model::DeviceMap& map) {
     for (const Point& point : map.points) {
-        for (const model::Condition& doubt : point.unknown_when) memory.make(doubt.test, false);
+        for (const model::Condition& condition : point.unknown_when) memory.force(condition.test, false);
     }
-    for (const model::Condition& rule : map.rules) memory.make(rule.test, true);
+    for (const model::Condition& rule : map.rules) memory.force(rule.test, true);
     if (!map.fingerprint) return;
-    if (map.fingerprint->when) memory.make(*map.fingerprint->when, true);
+    if (map.fingerprint->when) memory.force(*map.fingerprint->when, true);
     for (auto [point, pattern] : map.fingerprint->texts) {
         std::erase(pattern, '*');
         std::ranges::replace(pattern, '?', '0');
@@ -79,33 +79,34 @@ void meet_conditions(Memory& memory, const model::DeviceMap& map) {
 std::vector<PointIndex> in_dependency_order(const model::DeviceMap& map) {
     std::vector<PointIndex> order(map.points.size());
     std::iota(order.begin(), order.end(), PointIndex{0});
-    std::erase_if(order, [&](PointIndex index) { return !is_in_instrument(map.points[index]); });
+    std::erase_if(order, [&](PointIndex index) { return !is_in_device(map.points[index]); });
     std::ranges::stable_sort(order, {}, [&](PointIndex index) { return map.points[index].depends_on.size(); });
     return order;
 }
 
-bool set_given(Blueprint& blueprint, PointIndex index, const std::string& text) {
-    model::Field field = blueprint.map->points[index].field;
-    if (field.type != Type::string || !blueprint.behaviour.latin1) return blueprint.start.set_text(index, text);
+bool set_given(DeviceTemplate& device_template, PointIndex index, const std::string& text) {
+    model::Field field = device_template.map->points[index].field;
+    if (field.type != Type::string || !device_template.behaviour.latin1)
+        return device_template.start.set_text(index, text);
     field.charset = model::Charset::latin1;
     const auto words = model::encode(field, model::Text{text});
-    if (words) blueprint.start.store(index, *words);
+    if (words) device_template.start.store(index, *words);
     return words.has_value();
 }
 
-config::Problems fill_in_start(Blueprint& blueprint) {
-    const auto& points = blueprint.map->points;
-    const auto& given = blueprint.behaviour.start;
-    Memory& memory = blueprint.start;
-    const std::vector<PointIndex> order = in_dependency_order(*blueprint.map);
+config::Problems fill_in_start(DeviceTemplate& device_template) {
+    const auto& points = device_template.map->points;
+    const auto& given = device_template.behaviour.start;
+    Memory& memory = device_template.start;
+    const std::vector<PointIndex> order = in_dependency_order(*device_template.map);
 
     for (const PointIndex index : order) set_typical(memory, points[index], index);
-    meet_conditions(memory, *blueprint.map);
+    meet_conditions(memory, *device_template.map);
 
     config::Problems problems;
     for (const PointIndex index : order) {
         const auto start = given.find(index);
-        if (start == given.end() || set_given(blueprint, index, start->second.text)) continue;
+        if (start == given.end() || set_given(device_template, index, start->second.text)) continue;
         const auto& [text, position] = start->second;
         problems.push_back({*position.file, position.line,
                             "start: '" + model::printable(text) + "' is no value for " + points[index].name +
@@ -118,29 +119,29 @@ config::Problems fill_in_start(Blueprint& blueprint) {
         }
     }
     PointIndex variable = points.size() + built_in_names.size();
-    for (const double value : blueprint.behaviour.variables) memory.set_number(variable++, value);
+    for (const double value : device_template.behaviour.variables) memory.set_number(variable++, value);
     return problems;
 }
 
-bool is_free_measurement(const Blueprint& blueprint, PointIndex index) {
-    const Point& point = blueprint.map->points[index];
-    const bool described = blueprint.behaviour.start.contains(index) ||
-                           std::ranges::count(blueprint.behaviour.follow, index, &Assignment::target) > 0;
+bool may_move_freely(const DeviceTemplate& device_template, PointIndex index) {
+    const Point& point = device_template.map->points[index];
+    const bool described = device_template.behaviour.start.contains(index) ||
+                           std::ranges::count(device_template.behaviour.follow, index, &Assignment::target) > 0;
     return !described && point.role == model::Role::ordinary && point.access == model::Access::read &&
            point.kind() == Kind::number && point.polling.poll_class == model::PollClass::measurement &&
            point.dependents.empty() && point.limits_of.empty();
 }
 
-std::vector<Motion> choose_motions(const Blueprint& blueprint) {
-    std::vector<Motion> motions(blueprint.map->points.size(), Motion::still);
+std::vector<Motion> choose_motions(const DeviceTemplate& device_template) {
+    std::vector<Motion> motions(device_template.map->points.size(), Motion::still);
     double seen = 0;
     for (PointIndex index = 0; index < motions.size(); ++index) {
-        if (!is_free_measurement(blueprint, index)) continue;
-        const Point& point = blueprint.map->points[index];
-        if (const auto share = blueprint.options.changing) {
+        if (!may_move_freely(device_template, index)) continue;
+        const Point& point = device_template.map->points[index];
+        if (const auto share = device_template.options.changing) {
             ++seen;
             if (std::round(seen * *share) > std::round((seen - 1) * *share)) motions[index] = Motion::ticks;
-        } else if (blueprint.options.scheme == ValueScheme::plausible && point.field.mask == 0) {
+        } else if (device_template.options.scheme == ValueScheme::plausible && point.field.mask == 0) {
             motions[index] = point.display.state_class.starts_with("total") ? Motion::counts : Motion::wanders;
         }
     }
@@ -149,14 +150,14 @@ std::vector<Motion> choose_motions(const Blueprint& blueprint) {
 
 }  // namespace
 
-std::uint16_t identifying_word(std::uint8_t unit, model::Table table, std::uint32_t address) {
+std::uint16_t address_pattern(std::uint8_t unit, model::Table table, std::uint32_t address) {
     const bool read_only = table == model::Table::input || table == model::Table::discrete;
     const auto word = static_cast<std::uint16_t>((1000U * unit) + address + (read_only ? 500U : 0U));
     return model::holds_bits(table) ? static_cast<std::uint16_t>(word % 3 == 0) : word;
 }
 
-Blueprint::Blueprint(std::shared_ptr<const model::DeviceMap> device_map, Behaviour described,
-                     ValueOptions value_options)
+DeviceTemplate::DeviceTemplate(std::shared_ptr<const model::DeviceMap> device_map, Behaviour described,
+                               ValueOptions value_options)
     : map(std::move(device_map)),
       layout(*map),
       behaviour(std::move(described)),
@@ -164,19 +165,18 @@ Blueprint::Blueprint(std::shared_ptr<const model::DeviceMap> device_map, Behavio
       start(*map, layout, built_in_names.size() + behaviour.variables.size()),
       motions(choose_motions(*this)) {}
 
-config::Loaded<std::shared_ptr<const Blueprint>> make_blueprint(const std::shared_ptr<const model::DeviceMap>& map,
-                                                                const config::Node& simulation,
-                                                                const ValueOptions& options) {
+config::Loaded<std::shared_ptr<const DeviceTemplate>> make_device_template(
+    const std::shared_ptr<const model::DeviceMap>& map, const config::Node& simulation, const ValueOptions& options) {
     const bool plausible = options.scheme == ValueScheme::plausible;
     auto behaviour = read_behaviour(plausible ? simulation : config::Node{}, *map);
     if (!behaviour) return tl::make_unexpected(behaviour.error());
 
-    auto blueprint = std::make_shared<Blueprint>(map, std::move(*behaviour), options);
+    auto device_template = std::make_shared<DeviceTemplate>(map, std::move(*behaviour), options);
     if (plausible) {
-        if (auto problems = fill_in_start(*blueprint); !problems.empty())
+        if (auto problems = fill_in_start(*device_template); !problems.empty())
             return tl::make_unexpected(std::move(problems));
     }
-    return blueprint;
+    return device_template;
 }
 
 }  // namespace rtu2mqtt::sim

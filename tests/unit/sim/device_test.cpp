@@ -9,7 +9,7 @@ using testing::HasSubstr;
 constexpr int done = Bench::done;
 
 TEST(AnyMap, RefusesAsADeviceWould) {
-    Bench meter{blueprint_of(R"(
+    Bench meter{template_of(R"(
 modbus: {functions: [3, 6], max_read: 8, max_gap: 2}
 defaults: {table: holding}
 points:
@@ -35,7 +35,7 @@ points:
 }
 
 TEST(AnyMap, HasMeasurementsThatMoveAndSettingsThatStay) {
-    Bench meter{blueprint_of(R"(
+    Bench meter{template_of(R"(
 defaults: {table: holding}
 points:
   temperature: {address: 0, type: i16, scale: 0.1, unit: °C, unknown_when: {state != 5: not measuring}}
@@ -54,7 +54,7 @@ points:
 }
 
 TEST(AnyMap, PassesItsOwnSessionsChecksWithoutASimulationFile) {
-    Bench meter{blueprint_of(R"(
+    Bench meter{template_of(R"(
 defaults: {table: holding}
 sessions:
   setup:
@@ -80,7 +80,7 @@ blocks: [{for: {n: 0..9}, stride: 2, points: {"p<n>": {table: holding, address: 
 )";
 
 TEST(AddressValues, TellTheUnitTheTableAndTheAddress) {
-    Bench meter{blueprint_of(ten_registers, {.scheme = ValueScheme::address}), 7};
+    Bench meter{template_of(ten_registers, {.scheme = ValueScheme::address}), 7};
     meter.wait(5s);
     EXPECT_EQ(meter.read(10, 3), (Words{7010, 7011, 7012}));
     EXPECT_EQ(meter.read(4, 1, 4), Words{7504});
@@ -88,7 +88,7 @@ TEST(AddressValues, TellTheUnitTheTableAndTheAddress) {
 }
 
 TEST(Changing, MovesThatShareOfThePointsEachSecond) {
-    Bench meter{blueprint_of(ten_registers, {.changing = 0.2})};
+    Bench meter{template_of(ten_registers, {.changing = 0.2})};
     for (int second = 0; second < 3; ++second) {
         const Words before = meter.read(10, 19);
         meter.wait(1s);
@@ -102,7 +102,7 @@ TEST(Changing, MovesThatShareOfThePointsEachSecond) {
 TEST(SimulationFile, HasItsMistakesNamedByLine) {
     const auto map = loaded(config::parse_map("name: Test\npoints: {level: {register: 40001}}"));
     const auto problems = [&](const std::string& text) {
-        const auto made = make_blueprint(map, loaded(config::parse_document(text, "sim.yaml")));
+        const auto made = make_device_template(map, loaded(config::parse_document(text, "sim.yaml")));
         return made ? "none" : config::to_text(made.error());
     };
     EXPECT_THAT(problems("start: {}\nfolow: {}"), HasSubstr("sim.yaml:2"));
@@ -114,12 +114,12 @@ TEST(SimulationFile, HasItsMistakesNamedByLine) {
 
 TEST(ShippedMaps, StartWithEverySettingWithinItsLimitsAndEveryRuleKept) {
     for (const std::string& name : config::MapLibrary{shipped_maps}.names()) {
-        const auto blueprint = shipped(name);
-        const model::DeviceMap& map = *blueprint->map;
-        Memory memory = blueprint->start;
+        const auto device_template = shipped(name);
+        const model::DeviceMap& map = *device_template->map;
+        Memory memory = device_template->start;
         for (PointIndex index = 0; index < map.points.size(); ++index) {
             const model::Point& point = map.points[index];
-            if (point.access != model::Access::read_write || !is_in_instrument(point)) continue;
+            if (point.access != model::Access::read_write || !is_in_device(point)) continue;
             EXPECT_TRUE(memory.is_within_limits(index)) << name << " " << point.name;
         }
         for (const model::Condition& rule : map.rules) EXPECT_TRUE(memory.holds(rule.test)) << rule.reason;

@@ -18,22 +18,22 @@ struct ValueOptions {
 };
 
 /// What a register holds under `ValueScheme::address`.
-std::uint16_t identifying_word(std::uint8_t unit, model::Table table, std::uint32_t address);
+std::uint16_t address_pattern(std::uint8_t unit, model::Table table, std::uint32_t address);
 
 /// How a measurement moves when its simulation file does not say.
 enum class Motion : std::uint8_t { still, wanders, counts, ticks };
 
-/// All that the instruments of one map have in common.
-struct Blueprint {
-    Blueprint(std::shared_ptr<const model::DeviceMap> device_map, Behaviour described, ValueOptions value_options);
-    Blueprint(const Blueprint&) = delete;
-    Blueprint& operator=(const Blueprint&) = delete;
+/// All that the devices of one map have in common.
+struct DeviceTemplate {
+    DeviceTemplate(std::shared_ptr<const model::DeviceMap> device_map, Behaviour described, ValueOptions value_options);
+    DeviceTemplate(const DeviceTemplate&) = delete;
+    DeviceTemplate& operator=(const DeviceTemplate&) = delete;
 
     std::shared_ptr<const model::DeviceMap> map;
     Layout layout;
     Behaviour behaviour;
     ValueOptions options;
-    /// As they are switched on.
+    /// The registers of a device that has just been switched on.
     Memory start;
     /// By point.
     std::vector<Motion> motions;
@@ -44,8 +44,8 @@ struct Blueprint {
 };
 
 /// `simulation` is the map's simulation file, or an empty node.
-config::Loaded<std::shared_ptr<const Blueprint>> make_blueprint(const std::shared_ptr<const model::DeviceMap>& map,
-                                                                const config::Node& simulation,
-                                                                const ValueOptions& options = {});
+config::Loaded<std::shared_ptr<const DeviceTemplate>> make_device_template(
+    const std::shared_ptr<const model::DeviceMap>& map, const config::Node& simulation,
+    const ValueOptions& options = {});
 
 }  // namespace rtu2mqtt::sim
