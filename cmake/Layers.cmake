@@ -11,12 +11,20 @@ if(CMAKE_UNITY_BUILD)
   target_compile_options(rtu2mqtt_settings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endif()
 
-# Makes the library rtu2mqtt_NAME of src/NAME. USES is what its headers need; PRIVATE what only its sources see.
-function(add_layer name)
+# Stands for all the folders of src/outputs.
+add_library(rtu2mqtt_outputs INTERFACE)
+
+# Makes the library rtu2mqtt_NAME of src/NAME, or of src/outputs/NAME.
+# USES is what its headers need; PRIVATE what only its sources see.
+function(add_layer folder)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;PRIVATE")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp src/${name}/*.hpp)
+  cmake_path(GET folder FILENAME name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${folder}/*.cpp src/${folder}/*.hpp)
   list(TRANSFORM layer_USES PREPEND rtu2mqtt_ REGEX "^[a-z]+$")
   add_library(rtu2mqtt_${name} STATIC ${sources})
   set_target_properties(rtu2mqtt_${name} PROPERTIES LINKER_LANGUAGE CXX)
   target_link_libraries(rtu2mqtt_${name} PUBLIC rtu2mqtt_settings ${layer_USES} PRIVATE ${layer_PRIVATE})
+  if(folder MATCHES "^outputs/")
+    target_link_libraries(rtu2mqtt_outputs INTERFACE rtu2mqtt_${name})
+  endif()
 endfunction()

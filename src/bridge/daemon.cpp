@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "bridge/bridge.hpp"
+#include "mqtt/paho_workarounds.hpp"
 
 namespace rtu2mqtt::bridge {
 

@@ -1,170 +1,202 @@
 #include "mqtt/client.hpp"
 
-#include <fmt/core.h>
+#include <pthread.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <chrono>
-#include <condition_variable>
-#include <mutex>
-#include <random>
 #include <utility>
-
-#include "mqtt/outage_log.hpp"
 
 namespace rtu2mqtt::mqtt {
 namespace {
 
-constexpr std::chrono::seconds connect_timeout{6};
-constexpr std::chrono::milliseconds shortest_retry{250};
-constexpr std::chrono::milliseconds longest_retry{2000};
+// The stages of disconnecting, each counted from its start.
+constexpr std::chrono::milliseconds flushed_within{150};
+constexpr std::chrono::milliseconds goodbye_within{350};
+constexpr std::chrono::milliseconds closed_within{550};
+
+model::TimePoint steady_now() { return std::chrono::steady_clock::now(); }
 
 }  // namespace
 
-class Client::Dialer {
-public:
-    Dialer(model::MqttSettings settings, std::string will_topic, Listener& listener)
-        : settings_{std::move(settings)},
-          will_topic_{std::move(will_topic)},
-          listener_{listener},
-          log_{fmt::format("{}:{}", settings_.host, settings_.port)} {}
+Client::Client(Session& session, model::BrokerStatistics& statistics) : session_{session}, statistics_{statistics} {}
 
-    void run() {
-        std::minstd_rand random{std::random_device{}()};
-        for (int failures = 0;;) {
-            const auto started_at = Clock::now();
-            const auto served = connect_and_serve();
-            failures = served ? log_.brief_connections() : failures + 1;
-            // The jitter keeps a fleet from coming back all at once.
-            const auto pause = std::min(shortest_retry * (1 << std::min(failures, 4)), longest_retry);
-            const auto jittered = pause * std::uniform_int_distribution{75, 100}(random) / 100;
-            std::unique_lock lock{mutex_};
-            if (!served && !stopping_) log_.on_failure(served.error());
-            const auto from = served ? Clock::now() : started_at;
-            if (changed_.wait_until(lock, from + jittered, [&] { return stopping_; })) return;
+Client::~Client() {
+    disconnect();
+    std::unique_lock lock{jobs_mutex_};
+    is_stopping_ = is_urgent_ = true;
+    lock.unlock();
+    jobs_changed_.notify_one();
+    thread_.join();
+}
+
+void Client::connect(const model::MqttSettings& settings) {
+    with_session([&] {
+        settings_ = settings;
+        flush_until_.reset();
+        logged_refusals_.clear();
+    });
+    reconnector_ = std::make_shared<Reconnector>(settings, static_cast<Listener&>(*this));
+    reconnector_thread_.emplace("mqtt-connect", [reconnector = reconnector_] { reconnector->run(); });
+}
+
+void Client::disconnect() {
+    if (!reconnector_) return;
+    const auto started_at = steady_now();
+    with_session([&] { flush_until_ = started_at + flushed_within; });
+
+    std::unique_lock lock{session_mutex_};
+    const bool is_done = goodbye_changed_.wait_until(lock, started_at + goodbye_within,
+                                                     [&] { return !connection_ || has_said_goodbye_; });
+    const auto connection = connection_;
+    lock.unlock();
+    // The will must then say what we could not.
+    if (!is_done) connection->abort("it did not acknowledge `offline` in time");
+
+    std::exchange(reconnector_, nullptr)->stop();
+    on_disconnected();
+    reconnector_thread_->wait_until(started_at + closed_within);
+}
+
+void Client::with_session(const std::function<void()>& job) {
+    const std::scoped_lock lock{session_mutex_};
+    run_posted_jobs();
+    job();
+    wake(Send::at_once);
+}
+
+void Client::post(std::function<void()> job, Send send) {
+    std::unique_lock lock{jobs_mutex_};
+    jobs_.push_back(std::move(job));
+    lock.unlock();
+    wake(send);
+}
+
+void Client::wake(Send send) {
+    std::unique_lock lock{jobs_mutex_};
+    is_urgent_ |= send == Send::at_once;
+    has_news_ |= send == Send::with_next_round;
+    const bool wakes = is_urgent_ || !is_between_rounds_;
+    lock.unlock();
+    if (wakes) jobs_changed_.notify_one();
+}
+
+void Client::run_posted_jobs() {
+    std::unique_lock lock{jobs_mutex_};
+    const auto jobs = std::exchange(jobs_, {});
+    lock.unlock();
+    for (const auto& job : jobs) job();
+}
+
+bool Client::is_responsive(model::Duration patience) const {
+    const model::TimePoint since = busy_since_;
+    return since == model::TimePoint{} || steady_now() - since <= patience;
+}
+
+Will Client::next_will() {
+    const std::scoped_lock lock{session_mutex_};
+    return session_.next_will();
+}
+
+void Client::on_connected(std::shared_ptr<Connection> connection, BrokerTerms terms) {
+    ++statistics_.connects;
+    statistics_.connected = true;
+    with_session([&] {
+        connection_ = std::move(connection);
+        has_said_goodbye_ = false;
+        session_.on_connected(outbox_.emplace(settings_.base_topic + "/probe", terms, steady_now()));
+    });
+}
+
+void Client::on_disconnected() {
+    statistics_.connected = false;
+    with_session([&] {
+        if (std::exchange(connection_, nullptr)) session_.on_disconnected();
+        outbox_.reset();
+    });
+    goodbye_changed_.notify_one();
+}
+
+void Client::on_message(const Incoming& message) {
+    const std::scoped_lock lock{session_mutex_};
+    const auto now = steady_now();
+    outbox_->on_heard(now);
+    if (session_.on_message(message, now)) wake(Send::with_next_round);
+}
+
+void Client::on_answer(Ticket ticket, const std::optional<std::string>& refusal) {
+    const std::scoped_lock lock{session_mutex_};
+    const bool was_waiting = !outbox_->has_spare_room() || flush_until_;
+    const std::string topic = outbox_->on_answer(ticket, steady_now());
+    if (session_.on_answer(ticket, !refusal) || was_waiting) wake(Send::at_once);
+
+    if (!refusal || topic.empty()) return;
+    const auto kind_of_topic = topic.substr(topic.rfind('/') + 1);
+    if (kind_of_topic != "probe" && logged_refusals_.insert(kind_of_topic + *refusal).second) {
+        spdlog::warn("mqtt: the broker refuses {}: {}; check its access rules and limits", topic, *refusal);
+    }
+}
+
+void Client::run() {
+    pthread_setname_np(pthread_self(), "mqtt");
+    for (auto deadline = model::TimePoint::max();;) {
+        std::unique_lock lock{jobs_mutex_};
+        if (steady_now() < pacer_.next_round()) {
+            is_between_rounds_ = true;
+            jobs_changed_.wait_until(lock, std::min(deadline, pacer_.next_round()), [&] { return is_urgent_; });
+            is_between_rounds_ = false;
         }
-    }
-
-    void stop() {
-        const std::scoped_lock lock{mutex_};
-        stopping_ = true;
-        is_serving_ = false;
-        changed_.notify_one();
-    }
-
-private:
-    using Clock = std::chrono::steady_clock;
-    using Attempt = tl::expected<std::shared_ptr<Connection>, ConnectFailure>;
-    using Kind = ConnectFailure::Kind;
-
-    model::Result<> connect_and_serve() {
-        // Paho would look the name up under its global lock, and not say why that failed.
-        const auto addresses = resolve(settings_);
-        if (!addresses) return model::failure(addresses.error());
-        if (port_was_shut_) {
-            if (const auto socket = try_tcp(*addresses, settings_); !socket) return model::failure(socket.error());
-            port_was_shut_ = false;
-        }
-
-        auto attempt = dial(Protocol::mqtt_5);
-        if (!attempt && attempt.error().kind == Kind::old_broker) attempt = dial(Protocol::mqtt_3_1_1);
-        if (!attempt && (attempt.error().kind == Kind::unexplained || attempt.error().kind == Kind::no_answer)) {
-            if (auto reachable = diagnose(*addresses); !reachable) return reachable;
-            if (attempt.error().kind == Kind::unexplained) attempt = dial_after_hang_up();
-        }
-        if (!attempt) return model::failure(attempt.error().cause);
-        serve(*attempt, find_socket(*addresses, settings_));
-        return {};
-    }
-
-    /// Paho says "socket error" for nearly everything.
-    model::Result<> diagnose(const Addresses& addresses) {
-        if (is_stopping()) return model::failure("stopping");
-        const auto socket = try_tcp(addresses, settings_);
-        port_was_shut_ = !socket;
-        if (!socket) return model::failure(socket.error());
-        return settings_.tls ? try_tls(*socket, settings_) : model::Result<>{};
-    }
-
-    /// Some old brokers just hang up on MQTT 5. So does one that is starting, and to settle for 3.1.1 with that one
-    /// would hide retained commands. MQTT 5 therefore gets another chance once the broker is known to be up.
-    Attempt dial_after_hang_up() {
-        auto old = dial(Protocol::mqtt_3_1_1);
-        if (!old) return old;
-        (*old)->close();
-        auto modern = dial(Protocol::mqtt_5);
-        return modern ? modern : dial(Protocol::mqtt_3_1_1);
-    }
-
-    Attempt dial(Protocol protocol) {
-        if (is_stopping()) return tl::make_unexpected(ConnectFailure{Kind::refused, "stopping"});
-        auto connection = std::make_shared<Connection>(settings_, will_topic_, protocol, events());
-        std::unique_lock lock{mutex_};
-        changed_.wait_for(lock, connect_timeout,
-                          [&] { return stopping_ || connection->is_accepted() || connection->failure(); });
+        deadline = std::min({deadline, stall_check_at_, steady_now() + std::chrono::hours{1}});
+        jobs_changed_.wait_until(lock, deadline, [&] { return is_urgent_ || has_news_; });
+        if (is_stopping_) return;
+        is_urgent_ = false;
+        const bool has_news = std::exchange(has_news_, false);
         lock.unlock();
-        if (connection->is_accepted()) return connection;
-        return tl::make_unexpected(
-            connection->failure().value_or(ConnectFailure{Kind::no_answer, "it does not answer"}));
-    }
 
-    void serve(const std::shared_ptr<Connection>& connection, Socket socket) {
-        const auto terms = connection->set_up(std::move(socket));
-        std::unique_lock lock{mutex_};
-        if (!stopping_) {
-            is_serving_ = true;
-            log_.on_connected(terms.shows_retain ? "MQTT 5" : "MQTT 3.1.1", Clock::now());
-            listener_.on_connected(connection, terms);
-            changed_.wait(lock, [&] { return stopping_ || connection->failure(); });
-            is_serving_ = false;
+        busy_since_ = steady_now();
+        deadline = send_round(has_news);
+        busy_since_ = model::TimePoint{};
+    }
+}
+
+/// Returns the latest time for the next round.
+model::TimePoint Client::send_round(bool has_news) {
+    std::unique_lock lock{session_mutex_};
+    run_posted_jobs();
+    const auto now = steady_now();
+    const auto connection = connection_;
+    auto deadline = model::TimePoint::max();
+    if (connection && !flush_until_) {
+        deadline = session_.publish(now);
+    } else if (connection) {
+        deadline = now + std::chrono::milliseconds{10};
+        has_said_goodbye_ = session_.say_goodbye(now, now >= *flush_until_) && outbox_->is_settled();
+        goodbye_changed_.notify_one();
+    }
+    auto packets = connection ? outbox_->take(now) : std::vector<Packet>{};
+    if (!packets.empty()) {
+        stall_check_at_ = now + stall_check_after;
+    } else if (now >= stall_check_at_) {
+        stall_check_at_ = model::TimePoint::max();
+        if (connection && connection->has_unfinished()) {
+            outbox_->probe();
+            packets = outbox_->take(now);
         }
-        if (!stopping_) {
-            log_.on_lost(connection->failure()->cause, Clock::now());
-            listener_.on_disconnected();
-        }
-        lock.unlock();
-        connection->close();
     }
+    if (has_news && now >= pacer_.next_round()) pacer_.count_round(now, packets.size());
+    if (!connection) return deadline;
 
-    // Every connection is closed on this thread before it ends, so `this` outlives the calls.
-    Connection::Events events() {
-        return {[this](const Incoming& message) {
-                    const std::scoped_lock lock{mutex_};
-                    if (is_serving_) listener_.on_message(message);
-                },
-                [this](Ticket ticket, const std::optional<std::string>& refusal) {
-                    const std::scoped_lock lock{mutex_};
-                    if (is_serving_) listener_.on_answer(ticket, refusal);
-                },
-                [this] {
-                    const std::scoped_lock lock{mutex_};
-                    changed_.notify_one();
-                }};
-    }
+    const auto keep_alive = std::max<model::Duration>(settings_.keep_alive, std::chrono::seconds{1});
+    const bool is_ignored = outbox_->is_ignored(now, keep_alive * 3 / 2);
+    deadline = std::min(deadline, outbox_->next_probe());
+    // Paho calls us under a lock of its own, so it must not be called under ours.
+    lock.unlock();
 
-    bool is_stopping() {
-        const std::scoped_lock lock{mutex_};
-        return stopping_;
-    }
-
-    model::MqttSettings settings_;
-    std::string will_topic_;
-    Listener& listener_;
-    OutageLog log_;
-    /// While it is, a plain TCP connection is a cheaper way to find out than starting Paho and its threads.
-    bool port_was_shut_ = false;
-
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    bool is_serving_ = false;
-    bool stopping_ = false;
-};
-
-Client::Client(model::MqttSettings settings, std::string will_topic, Listener& listener)
-    : dialer_{std::make_shared<Dialer>(std::move(settings), std::move(will_topic), listener)},
-      thread_{"mqtt-connect", [dialer = dialer_] { dialer->run(); }} {}
-
-Client::~Client() { stop(); }
-
-void Client::stop() { dialer_->stop(); }
+    statistics_.published +=
+        static_cast<std::uint64_t>(std::ranges::count(packets, Packet::Kind::publish, &Packet::kind));
+    connection->send(std::move(packets));
+    if (is_ignored) connection->abort("it has stopped answering");
+    return deadline;
+}
 
 }  // namespace rtu2mqtt::mqtt

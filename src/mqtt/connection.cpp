@@ -7,7 +7,6 @@
 #include <atomic>
 #include <bit>
 #include <chrono>
-#include <iterator>
 #include <limits>
 #include <mutex>
 #include <utility>
@@ -20,7 +19,7 @@ namespace paho = ::mqtt;
 // Paho's own limit throws even while connected. The Outbox is what bounds the queue.
 constexpr int paho_queue_limit = 1 << 20;
 constexpr int widest_window = 64;
-constexpr std::size_t shortest_batch = 3;
+constexpr std::size_t fewest_packets_to_cork = 3;
 
 class ActionListener : public paho::iaction_listener {
 public:
@@ -75,7 +74,6 @@ std::string paho_uri(const model::MqttSettings& settings) {
                        settings.port);
 }
 
-// There is no error handler: Paho would call it through a pointer to a copy of these options that is long gone.
 paho::ssl_options tls_options(const model::TlsSettings& tls) {
     paho::ssl_options options;
     options.set_trust_store(tls.ca_file);
@@ -87,29 +85,27 @@ paho::ssl_options tls_options(const model::TlsSettings& tls) {
     return options;
 }
 
-paho::connect_options connect_options(const model::MqttSettings& settings, const std::string& will_topic, int version) {
+paho::connect_options connect_options(const model::MqttSettings& settings, const Will& will, int version) {
     paho::connect_options options;
     options.set_mqtt_version(version);
     // A session that outlived the connection would deliver old commands as new.
     options.set_clean_start(version == MQTTVERSION_5);
     options.set_clean_session(version != MQTTVERSION_5);
     options.set_keep_alive_interval(std::chrono::ceil<std::chrono::seconds>(settings.keep_alive));
-    options.set_will(paho::will_options{will_topic, std::string{"offline"}, 1, true});
+    options.set_will(paho::will_options{will.topic, will.payload, 1, will.retain});
     if (!settings.username.empty()) options.set_user_name(settings.username);
     if (!settings.password.empty()) options.set_password(settings.password);
     if (settings.tls) options.set_ssl(tls_options(*settings.tls));
     return options;
 }
 
-}  // namespace
-
-class Connection::Paho {
+class PahoConnection final : public Connection {
 public:
-    Paho(Protocol protocol, Events events)
+    PahoConnection(Protocol protocol, Events events)
         : version_{protocol == Protocol::mqtt_5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1}, events_{std::move(events)} {}
 
     // Each attempt gets a new client, because an old one would send what it still had queued.
-    void connect(const model::MqttSettings& settings, const std::string& will_topic) try {
+    void connect(const model::MqttSettings& settings, const Will& will) try {
         client_ = std::make_unique<paho::async_client>(paho_uri(settings), settings.client_id,
                                                        paho::create_options{version_, paho_queue_limit});
         client_->set_connection_lost_handler(
@@ -121,14 +117,14 @@ public:
             events_.on_message(
                 {message->get_topic(), message->get_payload(), message->is_retained(), message->is_duplicate()});
         });
-        connect_token_ = client_->connect(connect_options(settings, will_topic, version_), nullptr, on_connect_);
+        connect_token_ = client_->connect(connect_options(settings, will, version_), nullptr, on_connect_);
     } catch (const paho::exception& error) {
         end({ConnectFailure::Kind::refused, error.what()});
     }
 
-    BrokerTerms set_up(Socket socket) {
+    void set_up(Socket socket) override {
         socket_ = std::move(socket);
-        socket_.send_without_delay();  // Paho has no option for it, and small packets would wait 40 ms
+        socket_.send_without_delay();
         // In MQTT 3.1.1 a broker cannot tell its limit, and 20 is the usual one.
         int window = 20;
         if (version_ == MQTTVERSION_5) {
@@ -143,49 +139,47 @@ public:
                 number_or(MQTTPROPERTY_CODE_MAXIMUM_PACKET_SIZE, std::numeric_limits<int>::max()));
         }
         // At the broker's limit Paho holds back its whole queue, so stay under it.
-        return {version_ == MQTTVERSION_5, static_cast<std::size_t>(std::max(window - 1, 1))};
+        terms_ = {version_ == MQTTVERSION_5, static_cast<std::size_t>(std::max(window - 1, 1))};
     }
 
-    /// Paho wakes its sending thread for every message, and the two threads then fight over its locks. So of a batch
-    /// only the first message is published from here, and the rest by that thread, once it has written the first.
-    void send(std::vector<Packet> packets) try {
-        const std::scoped_lock client_lock{client_mutex_};
+    [[nodiscard]] BrokerTerms terms() const override { return terms_; }
+
+    // Only a QoS 0 message tells when it has been written, so the cork comes out after the last of those.
+    void send(std::vector<Packet> packets) override try {
+        const std::scoped_lock lock{client_mutex_};
+        if (!client_) return;
         std::erase_if(packets, [&](const Packet& packet) { return refuse_if_too_large(packet); });
-        if (!client_ || packets.empty()) return;
-        std::unique_lock lock{batch_mutex_};
-        if (has_batch_) {
-            std::ranges::move(packets, std::back_inserter(batch_));
-            lock.unlock();
-            client_->unsubscribe("never-subscribed");  // in case the thread has slept through the first message
-        } else if (packets.size() >= shortest_batch && packets.front().ticket == 0) {
-            has_batch_ = true;
-            std::move(packets.begin() + 1, packets.end(), std::back_inserter(batch_));
-            lock.unlock();
-            socket_.set_corked(true);
-            client_->publish(message_of(packets.front()), nullptr, on_first_written_);
-        } else {
-            lock.unlock();
-            submit(*client_, packets, false);
+        const auto last = std::ranges::find(packets.rbegin(), packets.rend(), Ticket{0}, &Packet::ticket);
+        if (last != packets.rend() && packets.size() >= fewest_packets_to_cork) socket_.set_corked(true);
+        for (auto& packet : packets) {
+            if (packet.ticket != 0) {
+                send_answerable(packet);
+            } else if (&packet != &*last) {
+                client_->publish(message_of(packet));
+            } else {
+                ++unfinished_;
+                client_->publish(message_of(packet), nullptr, on_last_written_);
+            }
         }
     } catch (const paho::exception& error) {
-        abort_after(error);
+        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
     }
 
-    void abort(const std::string& cause) {
+    void abort(const std::string& cause) override {
         end({.cause = cause});
         socket_.shut_down();
     }
 
-    void close() {
+    void close() override {
         std::unique_lock lock{client_mutex_};
         const auto client = std::move(client_);
         lock.unlock();
     }
 
-    [[nodiscard]] bool is_accepted() const { return accepted_; }
-    [[nodiscard]] bool may_have_stalled() const { return has_batch_ || unfinished_ > 0; }
+    [[nodiscard]] bool is_accepted() const override { return accepted_; }
+    [[nodiscard]] bool has_unfinished() const override { return unfinished_ > 0; }
 
-    [[nodiscard]] std::optional<ConnectFailure> failure() const {
+    [[nodiscard]] std::optional<ConnectFailure> failure() const override {
         const std::scoped_lock lock{failure_mutex_};
         return failure_;
     }
@@ -199,7 +193,7 @@ private:
         events_.on_state();
     }
 
-    /// The broker would drop the connection for it, and again for each repeat.
+    /// The broker would drop the connection for such a packet, each time that it is sent.
     bool refuse_if_too_large(const Packet& packet) const {
         constexpr std::size_t most_overhead = 10;
         if (packet.topic.size() + packet.payload.size() + most_overhead <= largest_packet_) return false;
@@ -212,51 +206,17 @@ private:
                                      packet.retain);
     }
 
-    void abort_after(const paho::exception& error) {
-        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
-    }
-
-    void submit_batch(paho::iasync_client& client) try {
-        for (bool is_corked = true;; is_corked = false) {
-            std::unique_lock lock{batch_mutex_};
-            auto packets = std::exchange(batch_, {});
-            has_batch_ = !packets.empty();
-            if (packets.empty()) return;
-            lock.unlock();
-            submit(client, packets, is_corked);
-        }
-    } catch (const paho::exception& error) {
-        abort_after(error);
-    }
-
-    /// Paho writes each message by itself, so a batch is corked: that saves most of the kernel's work, and the
-    /// broker's. Only a QoS 0 message tells when it has been written, so the cork comes out after the last of those.
-    void submit(paho::iasync_client& client, std::vector<Packet>& packets, bool is_corked) {
-        const auto last = std::ranges::find(packets.rbegin(), packets.rend(), Ticket{0}, &Packet::ticket);
-        if (is_corked && last == packets.rend()) socket_.set_corked(false);
-        for (auto& packet : packets) {
-            if (packet.ticket != 0) {
-                ask(client, packet);
-            } else if (&packet != &*last) {
-                client.publish(message_of(packet));
-            } else {
-                ++unfinished_;
-                client.publish(message_of(packet), nullptr, is_corked ? on_corked_last_written_ : on_last_written_);
-            }
-        }
-    }
-
-    void ask(paho::iasync_client& client, Packet& packet) {
+    void send_answerable(Packet& packet) {
         ++unfinished_;
         auto* context = as_context(packet.ticket);
         if (packet.kind == Packet::Kind::publish) {
-            client.publish(message_of(packet), context, on_answer_);
+            client_->publish(message_of(packet), context, on_answer_);
         } else if (packet.kind == Packet::Kind::unsubscribe) {
-            client.unsubscribe(packet.topic, context, on_answer_);
+            client_->unsubscribe(packet.topic, context, on_answer_);
         } else {
             // At QoS 0 the broker never delivers a command twice. One filter a call, since several crash Paho.
             const bool keeps_flag = packet.kind == Packet::Kind::subscribe_commands;
-            client.subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
+            client_->subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
         }
     }
 
@@ -282,52 +242,36 @@ private:
         }
     }
 
-    void on_last_written(bool was_corked) {
-        --unfinished_;
-        if (was_corked) socket_.set_corked(false);
-    }
-
     int version_;
     Events events_;
     /// A duplicate, so that its number cannot go to another file when Paho closes its own.
     Socket socket_;
     std::size_t largest_packet_ = std::numeric_limits<std::size_t>::max();
+    BrokerTerms terms_;
     std::atomic<bool> accepted_ = false;
     mutable std::mutex failure_mutex_;
     std::optional<ConnectFailure> failure_;
 
-    std::mutex batch_mutex_;
-    std::vector<Packet> batch_;
-    std::atomic<bool> has_batch_ = false;
-    /// Batches that are not written yet, and packets that are not answered.
     std::atomic<int> unfinished_ = 0;
 
     ActionListener on_connect_{[this](const paho::token& token, bool succeeded) { on_connect(token, succeeded); }};
     ActionListener on_answer_{[this](const paho::token& token, bool succeeded) { on_answer(token, succeeded); }};
-    ActionListener on_last_written_{[this](const paho::token&, bool) { on_last_written(false); }};
-    ActionListener on_corked_last_written_{[this](const paho::token&, bool) { on_last_written(true); }};
-    ActionListener on_first_written_{[this](const paho::token& token, bool succeeded) {
-        if (succeeded) submit_batch(*token.get_client());
+    ActionListener on_last_written_{[this](const paho::token&, bool) {
+        --unfinished_;
+        socket_.set_corked(false);
     }};
     paho::token_ptr connect_token_;
     std::mutex client_mutex_;
     std::unique_ptr<paho::async_client> client_;
 };
 
-Connection::Connection(const model::MqttSettings& settings, const std::string& will_topic, Protocol protocol,
-                       Events events)
-    : paho_{std::make_unique<Paho>(protocol, std::move(events))} {
-    paho_->connect(settings, will_topic);
+}  // namespace
+
+std::shared_ptr<Connection> Connection::open(const model::MqttSettings& settings, const Will& will, Protocol protocol,
+                                             Events events) {
+    auto connection = std::make_shared<PahoConnection>(protocol, std::move(events));
+    connection->connect(settings, will);
+    return connection;
 }
-
-Connection::~Connection() = default;
-
-bool Connection::is_accepted() const { return paho_->is_accepted(); }
-std::optional<ConnectFailure> Connection::failure() const { return paho_->failure(); }
-BrokerTerms Connection::set_up(Socket socket) { return paho_->set_up(std::move(socket)); }
-void Connection::send(std::vector<Packet> packets) { paho_->send(std::move(packets)); }
-bool Connection::may_have_stalled() const { return paho_->may_have_stalled(); }
-void Connection::abort(const std::string& cause) { paho_->abort(cause); }
-void Connection::close() { paho_->close(); }
 
 }  // namespace rtu2mqtt::mqtt

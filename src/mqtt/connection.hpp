@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "model/service_settings.hpp"
-#include "mqtt/network.hpp"
 #include "mqtt/packet.hpp"
+#include "mqtt/paho_workarounds.hpp"
 
 namespace rtu2mqtt::mqtt {
 
@@ -27,7 +27,7 @@ struct ConnectFailure {
     std::string cause{};
 };
 
-/// One attempt to connect, and the connection if it succeeds. This is all that knows Paho.
+/// One attempt to connect, and the connection if it succeeds. Only its source file sees Paho.
 class Connection {
 public:
     /// Called on Paho's threads, under its lock: they must not call the connection, nor wait for anyone who does.
@@ -39,30 +39,26 @@ public:
     };
 
     /// Starts to connect. It may block for as long as a name look-up does.
-    Connection(const model::MqttSettings& settings, const std::string& will_topic, Protocol protocol, Events events);
-    ~Connection();
-    Connection(const Connection&) = delete;
-    Connection& operator=(const Connection&) = delete;
+    static std::shared_ptr<Connection> open(const model::MqttSettings& settings, const Will& will, Protocol protocol,
+                                            Events events);
+    virtual ~Connection() = default;
 
-    [[nodiscard]] bool is_accepted() const;
+    [[nodiscard]] virtual bool is_accepted() const = 0;
     /// Why the attempt failed or the connection ended; nothing while it has not.
-    [[nodiscard]] std::optional<ConnectFailure> failure() const;
+    [[nodiscard]] virtual std::optional<ConnectFailure> failure() const = 0;
 
-    /// Once it is accepted, and before anything is sent.
-    BrokerTerms set_up(Socket socket);
+    /// Call it once the connection is accepted, and before anything is sent.
+    virtual void set_up(Socket socket) = 0;
+    [[nodiscard]] virtual BrokerTerms terms() const = 0;
 
-    void send(std::vector<Packet> packets);
-    /// Paho sometimes misses that it has been given something, and sleeps on it for a second unless it is given more.
-    [[nodiscard]] bool may_have_stalled() const;
+    virtual void send(std::vector<Packet> packets) = 0;
+    /// Whether something has not been written or answered yet.
+    [[nodiscard]] virtual bool has_unfinished() const = 0;
 
     /// Cuts the connection without a goodbye, so that the broker publishes the will.
-    void abort(const std::string& cause);
-    /// Says goodbye if it is still up, and frees all. It takes 100 ms or more.
-    void close();
-
-private:
-    class Paho;
-    std::unique_ptr<Paho> paho_;
+    virtual void abort(const std::string& cause) = 0;
+    /// Says goodbye if it is still up, and frees everything. It takes 100 ms or more.
+    virtual void close() = 0;
 };
 
 }  // namespace rtu2mqtt::mqtt

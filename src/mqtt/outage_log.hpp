@@ -9,7 +9,7 @@
 
 namespace rtu2mqtt::mqtt {
 
-/// Tells of each cause of an outage once, and only once of a connection that keeps dropping.
+/// Logs each cause of an outage once. A connection that keeps dropping is logged only the first few times.
 class OutageLog {
 public:
     explicit OutageLog(std::string broker) : broker_{std::move(broker)} {}
@@ -23,7 +23,7 @@ public:
 
 private:
     std::string broker_;
-    std::set<std::string> told_causes_;
+    std::set<std::string> logged_causes_;
     model::TimePoint connected_at_{};
     int brief_connections_ = 0;
 };

@@ -1,8 +1,9 @@
 #include "mqtt/outbox.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <utility>
+
+#include "mqtt/paho_workarounds.hpp"
 
 namespace rtu2mqtt::mqtt {
 namespace {
@@ -11,13 +12,10 @@ constexpr std::uint64_t bytes_between_probes = 16 << 10;
 constexpr std::uint64_t spare_room_bytes = 48 << 10;
 constexpr std::uint64_t room_bytes = 192 << 10;
 
-// Under a second: after a second without input, Paho stops listening for 100 ms, and a command would have to wait.
-constexpr std::chrono::milliseconds longest_quiet{850};
-
 }  // namespace
 
 Outbox::Outbox(std::string probe_filter, BrokerTerms terms, model::TimePoint now)
-    : probe_filter_{std::move(probe_filter)}, window_{terms.window}, heard_at_{now}, probed_at_{now} {}
+    : probe_filter_{std::move(probe_filter)}, terms_{terms}, heard_at_{now}, probed_at_{now} {}
 
 void Outbox::retain(std::string topic, std::string payload) {
     bytes_sent_ += topic.size() + payload.size();
@@ -55,12 +53,14 @@ Ticket Outbox::add_answerable(Packet packet) {
     return last_ticket_;
 }
 
-bool Outbox::has_room() const { return bytes_sent_ - bytes_read_ < room_bytes && unanswered_messages_ < window_; }
+bool Outbox::has_room() const { return bytes_sent_ - bytes_read_ < room_bytes && unanswered_messages_ < terms_.window; }
 
-bool Outbox::has_room_for_result() const { return has_room() && unanswered_messages_ < window_ - window_ / 8; }
+bool Outbox::has_room_for_result() const {
+    return has_room() && unanswered_messages_ < terms_.window - terms_.window / 8;
+}
 
 bool Outbox::has_spare_room() const {
-    return bytes_sent_ - bytes_read_ < spare_room_bytes && unanswered_messages_ < window_ - window_ / 4;
+    return bytes_sent_ - bytes_read_ < spare_room_bytes && unanswered_messages_ < terms_.window - terms_.window / 4;
 }
 
 std::vector<Packet> Outbox::take(model::TimePoint now) {

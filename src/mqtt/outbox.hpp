@@ -19,6 +19,8 @@ class Outbox {
 public:
     Outbox(std::string probe_filter, BrokerTerms terms, model::TimePoint now);
 
+    [[nodiscard]] const BrokerTerms& terms() const { return terms_; }
+
     /// At QoS 0. An empty payload clears the topic.
     void retain(std::string topic, std::string payload);
     /// At QoS 1.
@@ -29,11 +31,11 @@ public:
     void unsubscribe(std::string filter);
     Ticket probe();
 
-    /// For states and availability.
+    /// Whether the broker is keeping up. A session sends nothing new while it is not.
     [[nodiscard]] bool has_room() const;
     /// A little less, so that a flood of commands does not hold up the states.
     [[nodiscard]] bool has_room_for_result() const;
-    /// For discovery and telemetry. It is small, so that what is live never has much ahead of it.
+    /// For what can wait, such as a backlog. It is small, so that a live value never has much ahead of it.
     [[nodiscard]] bool has_spare_room() const;
 
     /// Hands over what is to be sent, with a probe when the broker has been quiet.
@@ -45,6 +47,7 @@ public:
 
     [[nodiscard]] bool is_answered(Ticket ticket) const;
     [[nodiscard]] bool is_settled() const { return packets_.empty() && unanswered_messages_ == 0; }
+    /// Whether the broker has left a packet unanswered for too long.
     [[nodiscard]] bool is_ignored(model::TimePoint now, model::Duration patience) const;
     [[nodiscard]] model::TimePoint next_probe() const;
 
@@ -60,7 +63,7 @@ private:
     Ticket add_answerable(Packet packet);
 
     std::string probe_filter_;
-    std::size_t window_;
+    BrokerTerms terms_;
     std::vector<Packet> packets_;
     std::deque<Awaited> awaited_;
     Ticket last_ticket_ = 0;

@@ -5,7 +5,6 @@
 #include <string>
 #include <string_view>
 
-// What passes between the session, which has no I/O, and the client, which has no opinions.
 namespace rtu2mqtt::mqtt {
 
 /// Pairs a packet with the broker's answer. 0 for a packet that gets none.
@@ -24,6 +23,13 @@ struct Packet {
     std::string payload{};
     bool retain = false;
     Ticket ticket = 0;
+};
+
+/// What the broker publishes, at QoS 1, when the connection ends without a goodbye.
+struct Will {
+    std::string topic{};
+    std::string payload{};
+    bool retain = false;
 };
 
 struct Incoming {

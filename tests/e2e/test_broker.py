@@ -1,5 +1,6 @@
 """A broker that is away, strict, old or shared."""
 import shutil
+import signal
 import socket
 import socketserver
 import subprocess
@@ -109,14 +110,18 @@ def test_a_command_published_retained_is_rejected_live_and_again_on_reconnecting
     assert meter.holding[1] == 0
 
 
-class OldBroker(socketserver.BaseRequestHandler):
-    """Passes MQTT 3.1.1 on to the real broker. It hangs up on MQTT 5, after `refusal`."""
+class Relay(socketserver.BaseRequestHandler):
+    """Stands between the bridge and the real broker."""
     port = 0
-    refusal = b""
+    # When set, the relay hangs up on MQTT 5 after sending this.
+    refusal: bytes | None = None
+    # When set, a connection goes silent in both directions from the first packet that contains this.
+    dies_at: bytes | None = None
+    is_dead = False
 
     def handle(self) -> None:
         connect = self.request.recv(4096)
-        if b"MQTT\x04" not in connect:
+        if self.refusal is not None and b"MQTT\x04" not in connect:
             self.request.sendall(self.refusal)
             return
         with socket.create_connection(("127.0.0.1", self.port)) as broker:
@@ -124,26 +129,99 @@ class OldBroker(socketserver.BaseRequestHandler):
             threading.Thread(target=self.relay, args=(broker, self.request), daemon=True).start()
             self.relay(self.request, broker)
 
-    @staticmethod
-    def relay(source: socket.socket, sink: socket.socket) -> None:
+    def relay(self, source: socket.socket, sink: socket.socket) -> None:
         try:
             while data := source.recv(65536):
-                sink.sendall(data)
+                self.is_dead |= self.dies_at is not None and self.dies_at in data
+                if not self.is_dead:
+                    sink.sendall(data)
             sink.shutdown(socket.SHUT_WR)
         except OSError:
             pass
 
 
-@pytest.mark.parametrize("refusal", [b"\x20\x02\x00\x01", b""], ids=["says so", "hangs up"])
-def test_a_broker_without_mqtt_5_is_spoken_to_in_3_1_1(rig: Rig, refusal: bytes) -> None:
-    handler = type("Handler", (OldBroker,), {"port": rig.broker.port, "refusal": refusal})
-    server = rig.enter_context(socketserver.ThreadingTCPServer(("127.0.0.1", 0), handler))
+def put_relay_between(rig: Rig) -> type[Relay]:
+    class OwnRelay(Relay):
+        port = rig.broker.port
+
+    server = rig.enter_context(socketserver.ThreadingTCPServer(("127.0.0.1", 0), OwnRelay))
+    server.daemon_threads = True
     threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
     rig.callback(server.shutdown)
-    meter = attach_meter(rig)
     rig.site["mqtt"]["url"] = f"mqtt://127.0.0.1:{server.server_address[1]}"
+    return OwnRelay
+
+
+@pytest.mark.parametrize("refusal", [b"\x20\x02\x00\x01", b""], ids=["says so", "hangs up"])
+def test_a_broker_without_mqtt_5_is_spoken_to_in_3_1_1(rig: Rig, refusal: bytes) -> None:
+    put_relay_between(rig).refusal = refusal
+    meter = attach_meter(rig)
     rig.start_bridge().wait_for_log(r"connected.*3\.1\.1")
     assert_whole(rig, meter)
+
+
+def reload(rig: Rig, bridge: Program) -> None:
+    earlier = len(bridge.log_lines("reloaded: "))
+    rig.write_site(Path(Path(f"/proc/{bridge.pid}/cmdline").read_text().split("\0")[3]).stem)
+    bridge.send_signal(signal.SIGHUP)
+    wait_until(lambda: bridge.log_lines("reloaded: ")[earlier:], "the reload")
+
+
+@pytest.mark.parametrize("edit", [{}, {"telemetry": {"enums": "codes"}}, {"mqtt": {"client_id": "renamed"}}], ids=str)
+def test_a_result_outlives_a_connection_that_dies_silently_and_a_reload(rig: Rig, edit: Json) -> None:
+    relay = put_relay_between(rig)
+    meter = attach_meter(rig)
+    rig.site["mqtt"]["keep_alive"] = "2s"
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("meter")
+
+    relay.dies_at = b"meter/result"
+    rig.mqtt.publish("rtu2mqtt/meter/setpoint/set", "5")
+    bridge.wait_for_log("audit: set meter")
+    time.sleep(0.5)  # Room for the result to be sent.
+    relay.dies_at = None
+    for section, keys in edit.items():
+        rig.site.setdefault(section, {}).update(keys)
+        reload(rig, bridge)
+    assert rig.mqtt.wait_for("rtu2mqtt/meter/result").json()["status"] == "ok"
+    assert meter.writes() == [(1, 5)]
+
+
+@pytest.mark.parametrize("refusal", [None, b""], ids=["MQTT 5 tells the limit", "MQTT 3.1.1 hangs up"])
+def test_a_result_that_the_broker_refuses_does_not_block_the_next(rig: Rig, refusal: bytes | None) -> None:
+    rig.broker.restart_empty("max_packet_size 2000")
+    put_relay_between(rig).refusal = refusal
+    meter = attach_meter(rig)
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("meter")
+    rig.mqtt.publish("rtu2mqtt/meter/set", f'{{"id": "{"x" * 1930}", "values": {{"level": 1}}}}')
+    wait_until(lambda: bridge.log_lines("a result for meter is dropped"), "the result to be given up", timeout=30)
+    wait_connections(bridge, 1 + len(bridge.log_lines("lost the broker")))
+    wait_until(lambda: rig.retained().get("rtu2mqtt/availability") == "online", "the bridge to be back")
+    assert_whole(rig, meter)
+
+
+def test_a_reload_of_the_other_outputs_keeps_the_connection(rig: Rig) -> None:
+    meter = attach_meter(rig)
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_entity("meter", "level")
+    since = rig.mqtt.mark()
+
+    rig.site |= {"telemetry": {"buffer": str(rig.folder / "buffer.db")}, "homeassistant": {"enabled": False},
+                 "http": {"listen": f"127.0.0.1:{rig.free_port()}"}}
+    reload(rig, bridge)
+    wait_until(lambda: not [topic for topic in rig.retained() if topic.startswith("homeassistant/")], "no entity")
+    wait_until((rig.folder / "buffer.db").exists, "the buffer")
+    rig.mqtt.wait_polls("meter")
+
+    rig.site |= {"telemetry": {}, "homeassistant": {"discovery_prefix": "other"}}
+    reload(rig, bridge)
+    rig.mqtt.wait_for("other/sensor/rtu2mqtt/meter-level/config")
+    rig.mqtt.wait_polls("meter")
+    assert rig.mqtt.command("meter/setpoint/set", "5")["status"] == "ok"
+    assert meter.writes() == [(1, 5)]
+    assert rig.mqtt.payloads("rtu2mqtt/availability", since) == []
+    assert len(bridge.log_lines("connected to the broker")) == 1
 
 
 @pytest.mark.skipif(not NATS, reason="needs nats-server")

@@ -1,5 +1,5 @@
 // The input is a topic on one line, a payload on the next, and then what the device's registers hold.
-#include "mqtt/commands.hpp"
+#include "outputs/topics/commands.hpp"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -85,11 +85,11 @@ model::Result<> pass_guards(const model::Command& command, const model::DeviceSp
 void command(Input input) {
     const std::string topic = "base/" + std::string{input.line()};
     const mqtt::Incoming message{.topic = topic, .payload = input.line()};
-    const mqtt::Levels levels = mqtt::Topics{"base", "homeassistant"}.below_base(topic);
+    const auto levels = outputs::topics::TopicNames{"base"}.below_base(topic);
     const model::DeviceSpec* device = levels.empty() ? nullptr : find_device(levels.front());
     const model::DeviceMap* map = device != nullptr ? device->map.get() : nullptr;
 
-    const auto parsed = mqtt::parse_command(levels, message, map, {});
+    const auto parsed = outputs::topics::parse_command(levels, message, map, {});
     if (!parsed) return;
     const auto passed = device != nullptr ? pass_guards(*parsed, *device, input) : model::failure("no such device");
     require_valid_result(*parsed, map, passed ? "" : passed.error());

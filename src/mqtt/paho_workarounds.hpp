@@ -1,0 +1,80 @@
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "model/result.hpp"
+#include "model/service_settings.hpp"
+
+// What Paho gets wrong or leaves out, and what we do about it. docs/performance.md has the measurements.
+// Debian 12 has Paho C 1.3.12 with C++ 1.2.0, and Debian 13 has C 1.3.14 with C++ 1.5.2. Both need each workaround,
+// unless it says otherwise.
+namespace rtu2mqtt::mqtt {
+
+/// Call before any thread starts.
+void prepare_process();
+
+/// After a second without input, Paho stops listening for 100 ms, and a command would have to wait.
+/// So the broker is probed when it has been quiet for this long.
+inline constexpr std::chrono::milliseconds longest_quiet{850};
+
+/// Paho's sending thread sometimes misses that it was given a message, and sleeps for a second unless it is given
+/// another. So a probe follows a message that is still unfinished after this time.
+inline constexpr std::chrono::milliseconds stall_check_after{10};
+
+/// Our own handle on a socket. The calls do nothing when there is no socket.
+class Socket {
+public:
+    Socket() = default;
+    explicit Socket(int descriptor) : descriptor_{descriptor} {}
+    ~Socket();
+    Socket(Socket&& other) noexcept : descriptor_{std::exchange(other.descriptor_, -1)} {}
+    Socket& operator=(Socket&& other) noexcept {
+        std::swap(descriptor_, other.descriptor_);
+        return *this;
+    }
+
+    [[nodiscard]] int descriptor() const { return descriptor_; }
+
+    /// Paho has no option for TCP_NODELAY, and without it a result waits 40 ms behind its state.
+    void send_without_delay() const;
+    /// Paho writes each message by itself. While the socket is corked, the kernel gathers them into full segments.
+    void set_corked(bool corked) const;
+    /// Paho always says goodbye when it closes a connection, and the broker then does not publish the will.
+    void shut_down() const;
+
+private:
+    int descriptor_ = -1;
+};
+
+/// Numeric, and never empty. The first is the one that Paho will use.
+using Addresses = std::vector<std::string>;
+
+/// Paho does not give out its socket, so it is looked for in /proc: it is the one new connection to the broker.
+/// Make the finder before connecting. While it lives, the process's other clients wait with their own attempts.
+class SocketFinder {
+public:
+    SocketFinder(Addresses addresses, std::uint16_t port);
+    /// No socket, rather than a wrong one, when that is not clear.
+    [[nodiscard]] Socket new_socket() const;
+
+private:
+    static inline std::mutex one_attempt_at_a_time;
+    std::scoped_lock<std::mutex> lock_{one_attempt_at_a_time};
+    Addresses addresses_;
+    std::uint16_t port_;
+    std::set<std::string> earlier_ports_;
+};
+
+// Paho reports nearly every failure to connect as "socket error". These three repeat its steps to learn the cause.
+// They may block.
+model::Result<Addresses> resolve(const model::MqttSettings& settings);
+model::Result<Socket> try_tcp(const Addresses& addresses, const model::MqttSettings& settings);
+/// Paho's own handler for TLS errors is no help: C++ 1.2.0 calls it through a dangling pointer.
+model::Result<> try_tls(const Socket& socket, const model::MqttSettings& settings);
+
+}  // namespace rtu2mqtt::mqtt

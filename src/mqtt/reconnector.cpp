@@ -1,0 +1,145 @@
+#include "mqtt/reconnector.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <random>
+#include <utility>
+
+namespace rtu2mqtt::mqtt {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using FailureKind = ConnectFailure::Kind;
+
+constexpr std::chrono::seconds connect_timeout{6};
+constexpr std::chrono::milliseconds shortest_retry{250};
+constexpr std::chrono::milliseconds longest_retry{2000};
+
+}  // namespace
+
+Reconnector::Reconnector(model::MqttSettings settings, Listener& listener)
+    : settings_{std::move(settings)}, listener_{listener}, log_{fmt::format("{}:{}", settings_.host, settings_.port)} {}
+
+void Reconnector::run() {
+    std::minstd_rand random{std::random_device{}()};
+    for (int failures = 0;;) {
+        const auto started_at = Clock::now();
+        const auto served = connect_and_serve();
+        failures = served ? log_.brief_connections() : failures + 1;
+        // The jitter keeps a fleet from coming back all at once.
+        const auto pause = std::min(shortest_retry * (1 << std::min(failures, 4)), longest_retry);
+        const auto jittered = pause * std::uniform_int_distribution{75, 100}(random) / 100;
+        std::unique_lock lock{mutex_};
+        if (!served && !stopping_) log_.on_failure(served.error());
+        const auto from = served ? Clock::now() : started_at;
+        if (changed_.wait_until(lock, from + jittered, [&] { return stopping_; })) return;
+    }
+}
+
+void Reconnector::stop() {
+    const std::scoped_lock lock{mutex_};
+    stopping_ = true;
+    is_serving_ = false;
+    changed_.notify_one();
+}
+
+model::Result<> Reconnector::connect_and_serve() {
+    const auto addresses = resolve(settings_);
+    if (!addresses) return model::failure(addresses.error());
+    if (port_was_closed_) {
+        if (const auto socket = try_tcp(*addresses, settings_); !socket) return model::failure(socket.error());
+        port_was_closed_ = false;
+    }
+
+    auto connection = attempt(Protocol::mqtt_5, *addresses);
+    const auto failed_by = [&](FailureKind kind) { return !connection && connection.error().kind == kind; };
+    if (failed_by(FailureKind::old_broker)) connection = attempt(Protocol::mqtt_3_1_1, *addresses);
+    if (failed_by(FailureKind::unexplained) || failed_by(FailureKind::no_answer)) {
+        if (auto reachable = diagnose(*addresses); !reachable) return reachable;
+    }
+    if (failed_by(FailureKind::unexplained)) connection = attempt_after_hang_up(*addresses);
+    if (!connection) return model::failure(connection.error().cause);
+    serve(*connection);
+    return {};
+}
+
+model::Result<> Reconnector::diagnose(const Addresses& addresses) {
+    if (is_stopping()) return model::failure("stopping");
+    const auto socket = try_tcp(addresses, settings_);
+    port_was_closed_ = !socket;
+    if (!socket) return model::failure(socket.error());
+    return settings_.tls ? try_tls(*socket, settings_) : model::Result<>{};
+}
+
+/// Some old brokers just hang up on MQTT 5. So does a new one while it starts, and to settle for 3.1.1 with that one
+/// would hide retained commands. MQTT 5 therefore gets another chance once the broker is known to be up.
+Reconnector::Attempt Reconnector::attempt_after_hang_up(const Addresses& addresses) {
+    auto old = attempt(Protocol::mqtt_3_1_1, addresses);
+    if (!old) return old;
+    (*old)->close();
+    auto modern = attempt(Protocol::mqtt_5, addresses);
+    return modern ? modern : attempt(Protocol::mqtt_3_1_1, addresses);
+}
+
+Reconnector::Attempt Reconnector::attempt(Protocol protocol, const Addresses& addresses) {
+    const SocketFinder finder{addresses, settings_.port};
+    std::unique_lock lock{mutex_};
+    if (stopping_) return tl::make_unexpected(ConnectFailure{FailureKind::refused, "stopping"});
+    const Will will = listener_.next_will();
+    lock.unlock();
+
+    auto connection = Connection::open(settings_, will, protocol, events());
+    lock.lock();
+    changed_.wait_for(lock, connect_timeout,
+                      [&] { return stopping_ || connection->is_accepted() || connection->failure(); });
+    lock.unlock();
+    if (!connection->is_accepted()) {
+        return tl::make_unexpected(
+            connection->failure().value_or(ConnectFailure{FailureKind::no_answer, "it does not answer"}));
+    }
+    connection->set_up(finder.new_socket());
+    return connection;
+}
+
+void Reconnector::serve(const std::shared_ptr<Connection>& connection) {
+    const BrokerTerms terms = connection->terms();
+    std::unique_lock lock{mutex_};
+    if (!stopping_) {
+        is_serving_ = true;
+        log_.on_connected(terms.shows_retain ? "MQTT 5" : "MQTT 3.1.1", Clock::now());
+        listener_.on_connected(connection, terms);
+        changed_.wait(lock, [&] { return stopping_ || connection->failure(); });
+        is_serving_ = false;
+    }
+    if (!stopping_) {
+        log_.on_lost(connection->failure()->cause, Clock::now());
+        listener_.on_disconnected();
+    }
+    lock.unlock();
+    connection->close();
+}
+
+// The client may hold a connection for longer than `run` lasts, so the events keep this object alive.
+Connection::Events Reconnector::events() {
+    return {[this, self = shared_from_this()](const Incoming& message) {
+                const std::scoped_lock lock{mutex_};
+                if (is_serving_) listener_.on_message(message);
+            },
+            [this](Ticket ticket, const std::optional<std::string>& refusal) {
+                const std::scoped_lock lock{mutex_};
+                if (is_serving_) listener_.on_answer(ticket, refusal);
+            },
+            [this] {
+                const std::scoped_lock lock{mutex_};
+                changed_.notify_one();
+            }};
+}
+
+bool Reconnector::is_stopping() {
+    const std::scoped_lock lock{mutex_};
+    return stopping_;
+}
+
+}  // namespace rtu2mqtt::mqtt

@@ -1,0 +1,1 @@
+add_layer(outputs/homeassistant USES topics PRIVATE fmt::fmt)

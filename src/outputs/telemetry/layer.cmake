@@ -1,0 +1,1 @@
+add_layer(outputs/telemetry USES topics PRIVATE spdlog::spdlog PkgConfig::sqlite3)

@@ -1,0 +1,54 @@
+#include "outputs/topics/output.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <random>
+
+namespace rtu2mqtt::outputs::topics {
+
+TopicsOutput::TopicsOutput(const CommandHandlers& handlers, model::BrokerStatistics& statistics)
+    : session_{handlers, std::uint64_t{std::random_device{}()} << 32U | std::random_device{}()},
+      client_{session_, statistics} {}
+
+void TopicsOutput::configure(const config::Site& site, const std::shared_ptr<const model::Plant>& plant) {
+    if (site.mqtt == settings_) {
+        client_.with_session([&] { session_.set_plant(plant); });
+        return;
+    }
+    settings_ = site.mqtt;
+    client_.disconnect();
+    model::MqttSettings settings = site.mqtt;
+    client_.with_session([&] {
+        session_.set_base_topic(settings.base_topic);
+        session_.set_plant(plant);
+        if (settings.client_id.empty()) settings.client_id = "rtu2mqtt-" + session_.names().node();
+    });
+    client_.connect(settings);
+}
+
+void TopicsOutput::stop_input() {
+    client_.with_session([&] { session_.stop_commands(); });
+}
+
+void TopicsOutput::flush() {
+    client_.disconnect();
+    client_.with_session([&] {
+        if (const auto lost = session_.results().size(); lost > 0) {
+            spdlog::error("mqtt: the bridge stops with results that the broker has not acknowledged: {}", lost);
+        }
+    });
+}
+
+void TopicsOutput::on_change(const model::DeviceState& device) {
+    client_.post([this, name = device.spec().name] { session_.on_change(name); }, mqtt::Client::Send::with_next_round);
+}
+
+void TopicsOutput::on_result(const model::CommandResult& result) {
+    client_.post([this, result] { session_.results().add(result); }, mqtt::Client::Send::at_once);
+}
+
+void TopicsOutput::change_extensions(const std::function<void(Extensions&)>& change) {
+    client_.with_session([&] { change(session_.extensions()); });
+}
+
+}  // namespace rtu2mqtt::outputs::topics

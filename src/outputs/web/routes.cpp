@@ -1,0 +1,60 @@
+#include "outputs/web/routes.hpp"
+
+#include <array>
+#include <sstream>
+
+#include "outputs/web/metrics.hpp"
+#include "outputs/web/status.hpp"
+
+namespace rtu2mqtt::outputs::web {
+namespace {
+
+struct PageFile {
+    std::string_view path;
+    std::string_view content;
+};
+
+constexpr std::array page_files{
+#include "outputs/web/page_files.inc"
+};
+
+std::string content_type_of(std::string_view path) {
+    if (path.ends_with(".html")) return "text/html; charset=utf-8";
+    if (path.ends_with(".css")) return "text/css; charset=utf-8";
+    if (path.ends_with(".js")) return "text/javascript; charset=utf-8";
+    return path.ends_with(".svg") ? "image/svg+xml" : "application/octet-stream";
+}
+
+std::set<std::string> names_in(const std::string& list) {
+    std::istringstream stream{list};
+    std::set<std::string> names;
+    for (std::string name; std::getline(stream, name, ',');) names.insert(name);
+    return names;
+}
+
+StatusQuery query_from(const Parameters& parameters) {
+    StatusQuery query;
+    for (const auto& [name, value] : parameters) {
+        if (name == "filter") query.filter = value;
+        if (name == "show") query.show = names_in(value);
+        if (name == "expand") query.expand = names_in(value);
+    }
+    return query;
+}
+
+}  // namespace
+
+Reply respond(const View& view, std::string_view method, std::string_view path, const Parameters& parameters) {
+    if (method != "GET" && method != "HEAD") return {.status = 405, .body = "This server only reads.\n"};
+    if (path == "/metrics") return {200, "text/plain; version=0.0.4; charset=utf-8", render_metrics(view)};
+    if (path == "/healthz") return {view.responsive ? 200 : 503, "application/json", render_health(view) + '\n'};
+    if (path == "/api/status") return {200, "application/json", render_status(view, query_from(parameters))};
+
+    if (path == "/") path = "/index.html";
+    for (const PageFile& file : page_files) {
+        if (file.path == path) return {200, content_type_of(path), std::string{file.content}};
+    }
+    return {.status = 404, .body = "Not found. Try /, /metrics or /healthz.\n"};
+}
+
+}  // namespace rtu2mqtt::outputs::web

@@ -1,0 +1,77 @@
+#include <gtest/gtest.h>
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+#include "mqtt/outage_log.hpp"
+#include "mqtt/pacer.hpp"
+#include "mqtt/paho_workarounds.hpp"
+#include "support/captured_log.hpp"
+
+namespace rtu2mqtt::mqtt {
+namespace {
+
+using namespace std::chrono_literals;
+
+std::uint16_t local_port_of(const Socket& socket) {
+    sockaddr_in address{};
+    socklen_t size = sizeof address;
+    getsockname(socket.descriptor(), reinterpret_cast<sockaddr*>(&address), &size);
+    return ntohs(address.sin_port);
+}
+
+TEST(SocketFinderTest, ItNeverTakesTheSocketOfAnotherConnectionToTheSameBroker) {
+    const Socket listener{socket(AF_INET, SOCK_STREAM, 0)};
+    sockaddr_in loopback{};
+    loopback.sin_family = AF_INET;
+    loopback.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    ASSERT_EQ(bind(listener.descriptor(), reinterpret_cast<sockaddr*>(&loopback), sizeof loopback), 0);
+    ASSERT_EQ(listen(listener.descriptor(), 4), 0);
+    const model::MqttSettings settings{.port = local_port_of(listener)};
+    const Addresses addresses{"127.0.0.1"};
+
+    const auto earlier = try_tcp(addresses, settings);
+    const SocketFinder finder{addresses, settings.port};
+    EXPECT_EQ(finder.new_socket().descriptor(), -1);
+    const auto own = try_tcp(addresses, settings);
+    ASSERT_TRUE(earlier && own);
+    EXPECT_EQ(local_port_of(finder.new_socket()), local_port_of(*own));
+    const auto unexpected = try_tcp(addresses, settings);
+    EXPECT_EQ(finder.new_socket().descriptor(), -1);
+}
+
+TEST(OutageLogTest, EachCauseIsToldOnceAndSoIsAConnectionThatKeepsDropping) {
+    const rtu2mqtt::test::CapturedLog log;
+    OutageLog outages{"broker"};
+    for (const char* cause : {"refused", "login", "refused", "login"}) outages.on_failure(cause);
+    EXPECT_EQ(log.lines_with("cannot connect"), 2);
+    model::TimePoint now;
+    for (int drop = 0; drop < 50; ++drop) {
+        outages.on_connected("MQTT 5", now);
+        outages.on_lost("closed", now += 1s);
+    }
+    EXPECT_EQ(log.lines_with("keeps dropping"), 1);
+    EXPECT_EQ(log.lines_with("lost the broker"), 3);
+}
+
+TEST(PacerTest, AQuietBridgeNeverWaitsAndABusyOneWorksInRounds) {
+    Pacer pacer;
+    auto now = model::TimePoint{} + 1h;
+    for (int change = 0; change < 1000; ++change, now += 30ms) {
+        ASSERT_LE(pacer.next_round(), now);
+        pacer.count_round(now, 5);
+    }
+    const auto rounds_in_ten_seconds = [&](std::size_t messages) {
+        int rounds = 0;
+        for (const auto end = now + 10s; now < end; now += 1ms) {
+            if (now < pacer.next_round()) continue;
+            pacer.count_round(now, messages);
+            ++rounds;
+        }
+        return rounds;
+    };
+    EXPECT_NEAR(rounds_in_ten_seconds(5), 400, 5);
+    EXPECT_NEAR(rounds_in_ten_seconds(1000), 100, 5);
+}
+
+}  // namespace
+}  // namespace rtu2mqtt::mqtt
