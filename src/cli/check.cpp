@@ -5,8 +5,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/output/table.hpp"
-#include "cli/site_json.hpp"
 #include "config/keys.hpp"
+#include "config/site.hpp"
 #include "device/forecast.hpp"
 #include "model/text.hpp"
 
@@ -102,7 +102,7 @@ Checked<> check_site(const CheckOptions& options) {
         }
         if (!options.json) print_line(line, forecast);
     }
-    std::cout << (options.json ? site_to_json(*site) : options.config + " is valid.") << '\n' << std::flush;
+    std::cout << (options.json ? to_json(*site).indented() : options.config + " is valid.") << '\n' << std::flush;
     print_warnings(warnings);
     return {};
 }

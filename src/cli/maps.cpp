@@ -5,8 +5,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/output/table.hpp"
-#include "cli/site_json.hpp"
 #include "config/keys.hpp"
+#include "config/map_library.hpp"
+#include "config/site.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
@@ -110,7 +111,7 @@ Checked<> list_maps(const config::MapLibrary& library, bool json) {
         }
     }
     if (json) {
-        std::cout << map_list_to_json(summaries) << '\n';
+        std::cout << model::Json::array(summaries, config::to_list_entry).indented() << '\n';
     } else {
         print_list(summaries);
     }
@@ -133,7 +134,7 @@ Checked<> show_maps(const MapsOptions& options) {
     const auto summary = library.describe(options.name);
     if (!summary) return bad_configuration(summary.error());
     if (options.json) {
-        std::cout << map_to_json(*summary) << '\n';
+        std::cout << to_json(*summary).indented() << '\n';
     } else {
         print_map(*summary);
     }

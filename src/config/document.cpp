@@ -1,5 +1,5 @@
-// The only file that sees yaml-cpp. It takes the parser's events rather than its tree, which keeps duplicate keys,
-// does not merge `<<`, and lets aliases form cycles.
+// The only file that sees yaml-cpp. It builds its own tree from the parser's events, because yaml-cpp's tree
+// accepts duplicate keys, does not merge `<<`, and lets aliases form cycles.
 #include "config/document.hpp"
 
 #include <fmt/core.h>
@@ -43,12 +43,12 @@ std::string with_variables(std::string text) {
 
 std::string too_deep() { return fmt::format("nested deeper than the limit of {} levels", deepest_nesting); }
 
-std::string too_heavy() {
-    return fmt::format("more than the limit of {} keys and values, with aliases written out", heaviest_document);
+std::string too_large() {
+    return fmt::format("more than the limit of {} keys and values, with aliases written out", largest_document);
 }
 
 /// The parser can only be stopped by an exception.
-struct Abandoned : std::exception {};
+struct StopParsing : std::exception {};
 
 class TreeBuilder : public YAML::EventHandler {
 public:
@@ -67,7 +67,7 @@ public:
 
     void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
         const auto found = anchors_.find(anchor);
-        if (found == anchors_.end()) abandon(position(mark), "this alias is inside its own anchor; remove it");
+        if (found == anchors_.end()) stop_parsing(position(mark), "this alias is inside its own anchor; remove it");
         count(found->second.weight(), mark);
         add(found->second, YAML::NullAnchor);
     }
@@ -76,7 +76,7 @@ public:
                   const std::string& value) override {
         if (tag == "!" && mark.line != last_quoted_line_) {
             last_quoted_line_ = mark.line;
-            if (lines_.has_runaway_quote(mark.line + 1)) abandon(position(mark), std::string{unclosed_quote});
+            if (lines_.has_runaway_quote(mark.line + 1)) stop_parsing(position(mark), std::string{unclosed_quote});
         }
         const Node scalar{position(mark), kept_tag(tag, mark) + with_variables(value)};
         if (!model::is_utf8(scalar.text()) || scalar.text().find('\0') != std::string::npos) {
@@ -110,16 +110,16 @@ private:
 
     [[nodiscard]] Position position(const YAML::Mark& mark) const { return at_line(mark.line + 1, mark.column + 1); }
 
-    /// A collection or an empty value starts on some later line, so it is known by its key's.
+    /// A collection or an empty value may start on a later line, so it gets the position of its key.
     [[nodiscard]] Position value_position(const YAML::Mark& mark) const {
         if (open_.empty() || !open_.back().is_mapping || open_.back().parts.size() % 2 == 0) return position(mark);
         const Position& key = open_.back().parts.back().position();
         return at_line(key.line, key.column + 1);
     }
 
-    [[noreturn]] void abandon(const Position& at, std::string message) {
+    [[noreturn]] void stop_parsing(const Position& at, std::string message) {
         report_.add(Node{at}, std::move(message));
-        throw Abandoned{};
+        throw StopParsing{};
     }
 
     std::string kept_tag(const std::string& tag, const YAML::Mark& mark) {
@@ -132,15 +132,15 @@ private:
     }
 
     void count(std::uint64_t weight, const YAML::Mark& mark) {
-        if (ended_) abandon(position(mark), "more follows the end of the document; a file holds only one");
+        if (ended_) stop_parsing(position(mark), "more follows the end of the document; a file holds only one");
         weight_ += weight;
-        if (weight_ > heaviest_document) abandon(position(mark), too_heavy());
+        if (weight_ > largest_document) stop_parsing(position(mark), too_large());
     }
 
     void open(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor, bool is_mapping) {
         kept_tag(tag, mark);
         count(1, mark);
-        if (std::ssize(open_) >= deepest_nesting) abandon(position(mark), too_deep());
+        if (std::ssize(open_) >= deepest_nesting) stop_parsing(position(mark), too_deep());
         open_.push_back({value_position(mark), anchor, is_mapping});
     }
 
@@ -152,7 +152,7 @@ private:
     }
 
     void add(const Node& node, YAML::anchor_t anchor) {
-        if (node.depth() > deepest_nesting) abandon(node.position(), too_deep());
+        if (node.depth() > deepest_nesting) stop_parsing(node.position(), too_deep());
         if (anchor != YAML::NullAnchor) anchors_.insert_or_assign(anchor, node);
         if (open_.empty()) {
             root_ = node;
@@ -209,10 +209,10 @@ private:
 };
 
 Loaded<Node> parse_decoded(const std::string& text, const std::string& file, Tags tags) {
-    // The parser reads a whole `[...]` or `{...}` ahead, at some hundred bytes a token, before we could stop it.
+    // The parser reads a whole `[...]` or `{...}` into memory before its first event, so the size is checked first.
     const auto flow_marks =
         std::ranges::count_if(text, [](char each) { return each == ',' || each == '[' || each == '{'; });
-    if (std::cmp_greater(flow_marks, heaviest_document)) return refusal({file, 0, too_heavy()});
+    if (std::cmp_greater(flow_marks, largest_document)) return refusal({file, 0, too_large()});
 
     Report report;
     const SourceLines lines{text};
@@ -220,12 +220,12 @@ Loaded<Node> parse_decoded(const std::string& text, const std::string& file, Tag
     try {
         std::istringstream stream{with_hidden_variables(text)};
         YAML::Parser parser{stream};
-        // The parser finds endless empty documents in a stray comma, so it is never asked until it has no more.
+        // After a stray comma the parser returns empty documents for ever, so their number is limited.
         constexpr int most_documents = 4;
         int documents = 0;
         while (documents < most_documents && parser.HandleNextDocument(builder)) ++documents;
         if (documents == most_documents) return refusal({file, 0, "stray text outside the document; remove it"});
-    } catch (const Abandoned&) {
+    } catch (const StopParsing&) {
         return tl::make_unexpected(report.problems());
     } catch (const YAML::DeepRecursion& error) {
         report.add(Node{builder.at_line(error.mark.line + 1)}, too_deep());

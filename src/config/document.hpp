@@ -11,8 +11,8 @@
 namespace rtu2mqtt::config {
 
 constexpr int deepest_nesting = 32;
-/// Of a document with every alias written out: each key and value counts 1, and 1 more for every 64 bytes.
-constexpr std::uint64_t heaviest_document = 500'000;
+/// The greatest `Node::weight` of a document, with every alias written out.
+constexpr std::uint64_t largest_document = 500'000;
 
 /// Tags such as `!secret` are errors, unless they are kept as the start of the scalar's text.
 enum class Tags : std::uint8_t { refuse, keep };

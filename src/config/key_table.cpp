@@ -12,12 +12,25 @@ Setting Key::find_in(const Section& written, const KeyContext& context) const {
     return rules.required ? written.required(name) : written[name];
 }
 
-KeyList::KeyList(std::string_view definition_name, const std::vector<Key>& rows) : definition{definition_name} {
+KeyList::KeyList(const std::vector<Key>& rows) {
     for (const Key& key : rows) {
         if (key.schema.empty()) continue;
         keys.push_back(key);
         names.push_back(key.name);
     }
+}
+
+Json KeyList::schema(Json object) const {
+    Json properties = Json::object();
+    Json required = Json::array();
+    for (const Key& key : keys) {
+        // A description directly beside a `$ref` would be ignored.
+        properties.add(key.name, Json::object({{"description", key.description}, {"allOf", std::vector{key.schema}}}));
+        if (key.rules.required) required.push_back(key.name);
+    }
+    object.add("type", required.empty() ? Json::array(std::array{"object", "null"}) : Json("object"));
+    object.add("additionalProperties", false).add_unless_empty("required", required);
+    return object.add("properties", properties);
 }
 
 }  // namespace rtu2mqtt::config

@@ -110,10 +110,11 @@ struct Key {
 
 /// The keys that one kind of mapping may have.
 struct KeyList {
-    /// `definition_name` is its name in the JSON Schema.
-    KeyList(std::string_view definition_name, const std::vector<Key>& rows);
+    explicit KeyList(const std::vector<Key>& rows);
 
-    std::string_view definition;
+    /// The JSON Schema of such a mapping, added to `object`.
+    [[nodiscard]] Json schema(Json object = Json::object()) const;
+
     std::vector<Key> keys;
     std::vector<std::string_view> names;
 };
@@ -158,8 +159,9 @@ public:
     /// Runs after the rows, for what concerns several keys.
     using Finish = void (*)(const Section& written, const KeyContext& context, T& target);
 
-    KeyTable(std::string_view definition_name, std::initializer_list<KeyRow<T>> rows, Finish finish = nullptr)
-        : KeyList{definition_name, std::vector<Key>(rows.begin(), rows.end())}, rows_{rows}, finish_{finish} {}
+    explicit KeyTable(std::initializer_list<KeyRow<T>> rows) : KeyTable(nullptr, rows) {}
+    KeyTable(Finish finish, std::initializer_list<KeyRow<T>> rows)
+        : KeyList{std::vector<Key>(rows.begin(), rows.end())}, rows_{rows}, finish_{finish} {}
 
     void read(const Section& written, const KeyContext& context, T& target) const {
         for (const KeyRow<T>& row : rows_) {

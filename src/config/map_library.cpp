@@ -99,6 +99,14 @@ Loaded<model::DeviceSpec> MapLibrary::make_device(const std::string& name, const
     return device;
 }
 
+model::Json to_list_entry(const MapSummary& map) {
+    return model::Json::sparse_object({{"id", map.preview->id},
+                                       {"name", map.preview->name},
+                                       {"manufacturer", map.preview->manufacturer},
+                                       {"description", map.preview->description},
+                                       {"file", map.file.string()}});
+}
+
 Loaded<SharedMap> parse_map(std::string_view text, const Options& options) {
     const auto document = parse_document(text, "map.yaml");
     if (!document) return tl::make_unexpected(document.error());

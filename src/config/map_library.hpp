@@ -37,19 +37,22 @@ struct OptionSummary {
 struct MapSummary {
     std::filesystem::path file{};
     std::vector<OptionSummary> options{};
-    /// With the options' defaults, and a stand-in for each required one: to show or recognise, never to write with.
+    /// The map with its options' defaults, and an example value for each required option. Use it to show or
+    /// recognise a device, but never to write to one.
     SharedMap preview{};
 };
 
 /// The map as it was understood, for `maps --json`. Secrets are masked.
 model::Json to_json(const MapSummary& map);
+/// Only what the list of all maps shows.
+model::Json to_list_entry(const MapSummary& map);
 
 /// The folders in `RTU2MQTT_MAP_PATH`, then the one that belongs to this executable.
 std::vector<std::filesystem::path> installed_map_dirs();
 std::vector<std::filesystem::path> installed_map_dirs(const Environment& environment);
 
-/// The maps in some folders; of two with one name, the earlier folder's counts.
-/// Wherever a map is named, the path of a `.yaml` file will do too.
+/// The maps in some folders. If two have the same name, the one in the earlier folder is used.
+/// The path of a `.yaml` file can be given instead of a map's name.
 class MapLibrary {
 public:
     explicit MapLibrary(std::vector<std::filesystem::path> folders = installed_map_dirs());

@@ -15,14 +15,14 @@ struct Node::Data {
     std::string text{};
     std::vector<Node> items{};
     std::vector<Entry> entries{};
-    std::unique_ptr<std::string> stand_in{};
+    std::unique_ptr<std::string> shown_as{};
     std::uint64_t weight = 1;
     int depth = 0;
 };
 
 namespace {
 
-constexpr const char* secret_stand_in = "***";
+constexpr const char* secret_mask = "***";
 
 void append_canonical(const Node& node, std::string& text) {
     text += fmt::format("({}{}:{}", static_cast<int>(node.shape()), node.text().size(), node.text());
@@ -87,18 +87,18 @@ Node::Node(Position at, std::vector<Node> items)
 Node::Node(Position at, std::vector<Entry> entries)
     : Node{Data{.shape = Shape::mapping, .position = std::move(at), .entries = std::move(entries)}} {}
 
-Node Node::concealed(Position at, std::string text, std::string stand_in) {
+Node Node::concealed(Position at, std::string text, std::string shown_as) {
     return Node{Data{.shape = Shape::scalar,
                      .position = std::move(at),
                      .text = std::move(text),
-                     .stand_in = std::make_unique<std::string>(std::move(stand_in))}};
+                     .shown_as = std::make_unique<std::string>(std::move(shown_as))}};
 }
 
-Node Node::secret(Position at, std::string text) { return concealed(std::move(at), std::move(text), secret_stand_in); }
+Node Node::secret(Position at, std::string text) { return concealed(std::move(at), std::move(text), secret_mask); }
 
-bool Node::is_secret() const { return is_concealed() && *data_->stand_in == secret_stand_in; }
+bool Node::is_secret() const { return is_concealed() && *data_->shown_as == secret_mask; }
 Node::Shape Node::shape() const { return data_->shape; }
-bool Node::is_concealed() const { return data_->stand_in != nullptr; }
+bool Node::is_concealed() const { return data_->shown_as != nullptr; }
 const Position& Node::position() const { return data_->position; }
 const std::string& Node::text() const { return data_->text; }
 std::span<const Node> Node::items() const { return data_->items; }
@@ -120,7 +120,7 @@ const Node& Node::operator[](std::string_view key) const {
 }
 
 std::string Node::quoted() const {
-    return fmt::format("'{}'", model::printable(is_concealed() ? *data_->stand_in : data_->text));
+    return fmt::format("'{}'", model::printable(is_concealed() ? *data_->shown_as : data_->text));
 }
 
 Node mapping_of(const std::map<std::string, std::string>& values, const Position& at) {

@@ -34,10 +34,10 @@ public:
     Node(Position at, std::vector<Node> items);
     Node(Position at, std::vector<Entry> entries);
 
-    /// A scalar that messages must not repeat: they show `stand_in`, such as `${PASSWORD}`.
-    static Node concealed(Position at, std::string text, std::string stand_in);
+    /// A scalar that messages must not repeat: they show `shown_as`, such as `${PASSWORD}`.
+    static Node concealed(Position at, std::string text, std::string shown_as);
 
-    /// One that is concealed because it is known to be a secret.
+    /// A scalar that messages show as `***`.
     static Node secret(Position at, std::string text);
 
     [[nodiscard]] Shape shape() const;
@@ -62,7 +62,7 @@ public:
     /// The scalar in quotes, fit for a message.
     [[nodiscard]] std::string quoted() const;
 
-    /// How many nodes a walk of it visits, and about how many bytes it reads.
+    /// Its size, for the limits: each key and value in it counts 1, and 1 more for every 64 bytes of text.
     [[nodiscard]] std::uint64_t weight() const;
     [[nodiscard]] int depth() const;
 
@@ -79,10 +79,10 @@ struct Entry {
     Node value;
 };
 
-/// Keys and values that were given some other way than in a file.
+/// A mapping of keys and values that come from the command line.
 Node mapping_of(const std::map<std::string, std::string>& values, const Position& at);
 
-/// Text that is equal for two nodes exactly when they say the same, wherever they stand.
+/// Text for comparing nodes: it is equal when their contents are equal, whatever their positions.
 std::string canonical(const Node& node);
 
 /// `base` with the entries of `over` added or put in place of its own.

@@ -8,7 +8,7 @@ namespace rtu2mqtt::config {
 
 std::string to_text(const Problem& problem) {
     const std::string line = problem.line == 0 ? "" : fmt::format(":{}", problem.line);
-    // Here and not where it is worded, since any part of it may come from the file.
+    // The whole line is escaped here, because any part of it may come from the user's file.
     return model::printable(fmt::format("{}{}: {}", problem.file, line, problem.message), std::string::npos);
 }
 

@@ -19,7 +19,8 @@ std::string comma_hint(const Node& node) {
     return node.text().find(',') == std::string::npos ? "" : "; write decimals with a point, and no thousands mark";
 }
 
-/// Within `{...}`, a comma or a missing space turns part of a value into a key. That part may be a secret's.
+/// Within `{...}`, a comma or a missing space turns part of a value into a key. The message does not quote that
+/// part, because it may belong to a secret.
 std::optional<std::string> broken_value(const Entry& entry, const Entry* previous) {
     if (!entry.value.is_empty()) return std::nullopt;
     if (const auto colon = entry.key.text().find_first_of(":="); colon != std::string::npos) {
@@ -86,7 +87,7 @@ std::optional<model::Decimal> parse_number(std::string_view text) {
 }
 
 std::optional<std::int64_t> parse_integer(std::string_view text) {
-    // `1.000` may be a thousand, and `1E2` hexadecimal without its prefix.
+    // These are refused because they are ambiguous: `1.000` may mean a thousand, and `1E2` may mean 0x1E2.
     const bool is_hexadecimal = text.find_first_of("xX") != std::string_view::npos;
     if (!is_hexadecimal && text.find_first_of(".eE") != std::string_view::npos) return std::nullopt;
     const auto number = parse_number(text);
@@ -197,7 +198,7 @@ std::optional<model::Range> Setting::range() const {
     return model::Range{*low, *high};
 }
 
-std::optional<std::size_t> Setting::place_among(Names names) const {
+std::optional<std::size_t> Setting::index_among(Names names) const {
     if (!text()) return std::nullopt;
     for (std::size_t place = 0; place < names.size(); ++place) {
         if (model::equal_ignoring_case(names[place], model::trimmed(node_->text()))) return place;

@@ -16,20 +16,20 @@
 
 namespace rtu2mqtt::config {
 
-/// Collects mistakes. A place is blamed once, however often a block, an alias or a shared map repeats it.
+/// Collects mistakes. Each place is reported once, even when a block, an alias or a shared map repeats it.
 class Report {
 public:
-    /// `aspect` tells apart mistakes that share a place.
+    /// Two mistakes at the same place are both reported if their `aspect` differs.
     void add(const Node& at, std::string message, std::string_view aspect = {});
     void add(const Problems& problems);
 
-    /// Counts a mistake that follows from one already reported.
+    /// Counts a mistake without a message, because it follows from one that is already reported.
     void add_consequence() { ++count_; }
 
-    /// Rises with every mistake, repeats included: compare it before and after to see whether a step went well.
+    /// Counts repeated mistakes too. Compare it before and after a step to see whether the step found a mistake.
     [[nodiscard]] std::size_t count() const { return count_; }
 
-    /// No more will be shown, so none is worth a search for the nearest name.
+    /// Whether the limit of messages is reached. Callers can then skip the slow search for a similar name.
     [[nodiscard]] bool is_full() const;
 
     /// In the order of their files and lines.
@@ -60,9 +60,9 @@ std::string title_from(std::string name);
 
 class Section;
 
-/// A value to be read as some type. One that is absent gives nothing; one that is wrong is reported, and gives nothing.
+/// The value of one key. Its readers return nothing when it is absent. When it is wrong, they also report a mistake.
 ///
-///     const Section line = Setting{node, "a line", report}.section(line_keys);
+///     const Section line = Setting{node, "a line", report}.section(line_keys.names);
 ///     link.baud = line["baud"].integer(50, 4'000'000).value_or(9600);
 class Setting {
 public:
@@ -89,10 +89,10 @@ public:
         return whole ? std::optional{static_cast<Integer>(*whole)} : std::nullopt;
     }
 
-    /// The place of its text among `names`, in any letter case, as an enum that is declared in the same order.
+    /// The index of its text in `names`, ignoring letter case. `Enum` must be declared in the same order.
     template <typename Enum = std::size_t>
     [[nodiscard]] std::optional<Enum> choice(Names names) const {
-        const auto place = place_among(names);
+        const auto place = index_among(names);
         return place ? std::optional{static_cast<Enum>(*place)} : std::nullopt;
     }
 
@@ -113,7 +113,7 @@ public:
 
 private:
     [[nodiscard]] std::optional<std::int64_t> whole_number(std::int64_t low, std::int64_t high) const;
-    [[nodiscard]] std::optional<std::size_t> place_among(Names names) const;
+    [[nodiscard]] std::optional<std::size_t> index_among(Names names) const;
     [[nodiscard]] bool is_mapping() const;
 
     std::optional<Node> node_;
@@ -137,7 +137,7 @@ private:
     explicit Section(Setting whole) : whole_{std::move(whole)} {}
 
     Setting whole_;
-    /// The keys that unknown ones were probably meant to be.
+    /// The known keys that are closest to the unknown ones. They are not reported as missing too.
     std::vector<std::string> misspelt_;
 };
 

@@ -8,49 +8,27 @@
 namespace rtu2mqtt::config {
 namespace {
 
-enum class FileKind : std::uint8_t { site, map };
-
-/// `schema`, with what it says about a mapping of these keys.
-Json with_keys(Json schema, const KeyList& list, FileKind file) {
-    Json properties = Json::object();
-    Json required = Json::array();
-    for (const Key& key : list.keys) {
-        if (file == FileKind::site && key.name == "if_option") continue;
-        // A description directly beside a `$ref` would be ignored.
-        properties.add(key.name, Json::object({{"description", key.description}, {"allOf", std::vector{key.schema}}}));
-        if (key.rules.required) required.push_back(key.name);
-    }
-    schema.add("type", required.empty() ? Json::array(words("object", "null")) : Json("object"));
-    return schema.add("additionalProperties", false)
-        .add_unless_empty("required", required)
-        .add("properties", properties);
-}
-
-Json either_key(std::string_view first, std::string_view second) {
-    return Json::array(std::array{first, second},
-                       [](auto key) { return Json::object({{"required", std::vector{key}}}); });
-}
-
-Json schema_file(Json top, const KeyList& top_keys, const std::vector<KeyList>& lists, FileKind file) {
+/// The definitions that both schemas have. A placeholder is `${NAME}` in a site file, and `<NAME>` in a map.
+Json shared_definitions(std::string_view placeholder_pattern) {
     using namespace takes;
-    Json definitions = Json::object();
-    for (const KeyList& each : lists) {
-        Json definition = Json::object();
-        if (each.definition == line_keys.definition) definition.add("oneOf", either_key("port", "host"));
-        definitions.add(each.definition, with_keys(std::move(definition), each, file));
-    }
     const ValueSchema placeholder = defined("placeholder");
     const ValueSchema yes_or_no{Json::verbatim(R"({"enum":["yes","no","on","off","true","false",0,1]})")};
     const ValueSchema number_as_text = matching(R"(^[-+]?(0[xX][0-9a-fA-F]+|[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?)$)");
     ValueSchema with_unit = matching(R"(^[0-9]*\.?[0-9]+ *(ms|s|sec|min|h)$)");
     with_unit.schema.add("examples", Json::array(words("200ms", "1s", "10min")));
-    definitions.add("placeholder", matching(file == FileKind::site ? R"(\$\{\w+\})" : "<[a-z0-9_.]+>").schema)
-        .add("text", json_type({"string", "number", "boolean"}).schema)
-        .add("boolean", any_of({json_type({"boolean"}), yes_or_no, placeholder}).schema)
-        .add("number", any_of({json_type({"number"}), number_as_text, placeholder}).schema)
-        .add("duration", or_placeholder(with_unit).schema)
-        .add("integer_as_text", or_placeholder(matching("^-?(0[xX][0-9a-fA-F]+|[0-9]+)$")).schema);
-    return with_keys(std::move(top), top_keys, file).add("definitions", definitions);
+    return Json::object({{"modbus", modbus_keys.schema()},
+                         {"placeholder", matching(placeholder_pattern).schema},
+                         {"text", json_type({"string", "number", "boolean"}).schema},
+                         {"boolean", any_of({json_type({"boolean"}), yes_or_no, placeholder}).schema},
+                         {"number", any_of({json_type({"number"}), number_as_text, placeholder}).schema},
+                         {"duration", or_placeholder(with_unit).schema},
+                         {"integer_as_text", or_placeholder(matching("^-?(0[xX][0-9a-fA-F]+|[0-9]+)$")).schema}});
+}
+
+/// Only a map has options, so a site's overrides cannot depend on one.
+Json without_if_option(KeyList list) {
+    std::erase_if(list.keys, [](const Key& key) { return key.name == "if_option"; });
+    return list.schema();
 }
 
 Json heading(std::string_view title, std::string_view description) {
@@ -65,13 +43,18 @@ Json heading(std::string_view title, std::string_view description) {
 Json site_schema() {
     Json top = heading("rtu2mqtt site file", "The broker, lines and devices of one bridge.");
     top.add("patternProperties", Json::verbatim(R"({"^x-":{"description":"Ignored: a place for YAML anchors."}})"));
-    return schema_file(std::move(top), site_keys, site_definitions(), FileKind::site);
+    Json definitions = shared_definitions(R"(\$\{\w+\})");
+    definitions.add("point", without_if_option(point_keys)).add("case", without_if_option(case_keys));
+    return site_keys.schema(top).add("definitions", definitions);
 }
 
 Json map_schema() {
     Json top = heading("rtu2mqtt device map", "All that is particular to one instrument.");
-    top.add("anyOf", either_key("name", "extends"));
-    return schema_file(std::move(top), map_keys, map_definitions(), FileKind::map);
+    top.add("anyOf", takes::either_key("name", "extends"));
+    Json definitions = shared_definitions("<[a-z0-9_.]+>");
+    definitions.add("point", point_keys.schema()).add("case", case_keys.schema());
+    definitions.add("block", block_keys.schema()).add("step", step_keys.schema());
+    return map_keys.schema(top).add("definitions", definitions);
 }
 
 }  // namespace rtu2mqtt::config

@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 constexpr std::size_t most_lines = 256;
 constexpr std::size_t most_devices = 4096;
 constexpr std::size_t most_points_in_site = 500'000;
-// Devices that share a map share its memory; each point of another map takes nearly 2 kB.
+// Each point of a map takes nearly 2 kB. Devices with the same map, options and overrides share that memory.
 constexpr std::size_t most_points_in_maps = 100'000;
 
 /// Equal for two lines that would open the same port or connection.
@@ -141,7 +141,7 @@ private:
         if (!name.text()) return nullptr;
         const auto line = std::ranges::find(site_.lines, name.node().text(), &LineSpec::name);
         if (line != site_.lines.end()) return &*line;
-        // Without any lines there is a mistake about that already, or else this one is enough.
+        // If there are no lines because of an earlier mistake, do not report each device too.
         if (site_.lines.empty() && report_.count() != 0) return nullptr;
         std::vector<std::string> names;
         names.reserve(site_.lines.size());
@@ -184,7 +184,7 @@ private:
         if (!name.text() || points_ > most_points_in_site || points_in_maps_ > most_points_in_maps) return {};
         if (lacks_a_folder_ && std::ranges::count(sources.names(), name.node().text()) == 0) return {};
         const auto source = sources.named(name);
-        // A misspelt key may be `options`, without which the map would fail too.
+        // The unknown key may be a misspelt `options`. Do not also report the options as missing.
         if (!source || (!has_known_keys && !device["options"] && source->head.find("options") != nullptr)) return {};
 
         const MapChanges changes{.options = device["options"] ? device["options"].node() : Node{name.node().position()},
@@ -194,7 +194,7 @@ private:
                                                       canonical(changes.points) + canonical(changes.modbus));
         if (fresh) known->second = build_map(*source, changes, report_);
 
-        // A map that fails costs as much to read as one that loads.
+        // A map with mistakes takes as long to read, so an estimate of its points counts against the limits.
         const std::uint64_t points = known->second ? known->second->points.size() : source->layers.back().weight() / 8;
         points_ += points;
         if (fresh) points_in_maps_ += points;
@@ -261,7 +261,7 @@ private:
     Site site_;
     std::map<std::string, std::string> line_of_port_;
     std::vector<std::string> device_names_;
-    /// By the map's name and all that the site says about it.
+    /// The key is the map's name with the device's options and overrides.
     std::map<std::string, SharedMap> maps_;
     std::uint64_t points_ = 0;
     std::uint64_t points_in_maps_ = 0;

@@ -5,7 +5,6 @@
 
 #include "config/endpoint.hpp"
 #include "config/map/map_keys.hpp"
-#include "config/map/point_keys.hpp"
 #include "config/text_file.hpp"
 #include "config/value_types.hpp"
 #include "model/text.hpp"
@@ -153,15 +152,15 @@ Json show_writable(const DeviceSpec& device) {
 
 // clang-format off
 
-const KeyTable<TlsSettings> tls_keys{"tls", {
+const KeyTable<TlsSettings> tls_keys{require_certificate, {
     {"ca_file", &TlsSettings::ca_file, takes::text().read_by(read_existing_file),
      "A private authority; the system's by default."},
     {"cert_file", &TlsSettings::cert_file, takes::text().read_by(read_existing_file), "A client certificate."},
     {"key_file", &TlsSettings::key_file, takes::text().read_by(read_existing_file), "Its key."},
     {"verify_host", &TlsSettings::verify_host, takes::boolean(), "Whether the certificate must name the host."},
-}, require_certificate};
+}};
 
-const KeyTable<MqttSettings> mqtt_keys{"mqtt", {
+const KeyTable<MqttSettings> mqtt_keys{finish_mqtt, {
     {"url", takes::or_placeholder(takes::matching("^mqtts?://[^@]+$")), "mqtt://HOST:PORT, or mqtts:// for TLS."},
     {"host", &MqttSettings::host},
     {"port", &MqttSettings::port},
@@ -175,35 +174,36 @@ const KeyTable<MqttSettings> mqtt_keys{"mqtt", {
      "Best taken from ${NAME}."},
     {"password_file", takes::text(), "A file that holds the password alone."},
     {"keep_alive", &MqttSettings::keep_alive, takes::duration(1s), "How often the connection is checked."},
-}, finish_mqtt};
+}};
 
-const KeyTable<HomeAssistantSettings> homeassistant_keys{"homeassistant", {
+const KeyTable<HomeAssistantSettings> homeassistant_keys{
     {"enabled", &HomeAssistantSettings::enabled, takes::boolean(), "true by default."},
     {"discovery_prefix", &HomeAssistantSettings::discovery_prefix, takes::text().read_by(read_topic),
      "homeassistant by default."},
-}};
+};
 
-const KeyTable<TelemetrySettings> telemetry_keys{"telemetry", {
+const KeyTable<TelemetrySettings> telemetry_keys{
     {"enabled", &TelemetrySettings::enabled, takes::boolean(), "true by default."},
-    {"min_interval", &TelemetrySettings::min_interval, takes::duration(), "The least time between a device's messages."},
+    {"min_interval", &TelemetrySettings::min_interval, takes::duration(),
+     "The least time between a device's messages."},
     {"enums", &TelemetrySettings::enum_codes, takes::choice<bool>(choices::telemetry_enums), "How enums appear in it."},
     {"buffer", &TelemetrySettings::buffer, takes::text().read_by(read_file_name),
      "A file that keeps telemetry while the broker is away."},
     {"buffer_size", &TelemetrySettings::buffer_size,
      ValueType<std::uint64_t>{takes::json_type({"string"}), read_size, std::identity{}},
      "The most that it may hold, such as 100MB."},
-}};
+};
 
-const KeyTable<HttpSettings> http_keys{"http", {
+const KeyTable<HttpSettings> http_keys{read_listen_address, {
     {"listen", takes::json_type({"string"}), "HOST:PORT, such as 127.0.0.1:9502.", {.required = true}},
     {"host", &HttpSettings::host},
     {"port", &HttpSettings::port},
-}, read_listen_address};
+}};
 
 }  // namespace
 
 // The first three depend on each other, so read_link reads them.
-const KeyTable<LinkSettings> line_keys{"line", {
+const KeyTable<LinkSettings> line_keys{
     {"protocol", &LinkSettings::protocol, takes::choice<modbus::Protocol>(choices::protocol).read_elsewhere(),
      "rtu by default on a serial port."},
     KeyRow<LinkSettings>{"port", takes::text(), "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT."}
@@ -216,12 +216,12 @@ const KeyTable<LinkSettings> line_keys{"line", {
     {"echo", &LinkSettings::echo, takes::boolean(), "The adapter hears its own bytes."},
     {"direction", &LinkSettings::direction, takes::choice<modbus::Direction>(choices::direction),
      "Who switches the RS485 driver."},
-}};
+};
 
-const KeyTable<DeviceSpec> device_keys{"device", {
+const KeyTable<DeviceSpec> device_keys{
     {"name", &DeviceSpec::title, takes::text(), "Its name in Home Assistant."},
     {"line", &DeviceSpec::line, takes::text().read_elsewhere(), "One of the lines.", {.required = true}},
-    // 248 and above are reserved, yet some instruments and most Modbus TCP servers use them.
+    // 248 and above are reserved, yet some devices and most Modbus TCP servers use them.
     {"address", &DeviceSpec::address, takes::integer<std::uint8_t>(1, 255), "Its Modbus address.", {.required = true}},
     {"interval", &DeviceSpec::interval, takes::duration(), "For measurements; 0ms is as fast as the line allows."},
     {"slow_interval", &DeviceSpec::slow_interval, takes::duration(), "For settings."},
@@ -236,28 +236,23 @@ const KeyTable<DeviceSpec> device_keys{"device", {
     {"options", takes::by_name(takes::text()), "What its map asks for."},
     {"points", takes::by_name(takes::defined("point")), "Changes to the map's points. Guards only tighten."},
     {"modbus", takes::defined("modbus"), "Changes to the map's modbus keys."},
-}};
+};
 
-const KeyTable<Site> site_keys{"", {
+const KeyTable<Site> site_keys{
     {"mqtt", &Site::mqtt, takes::section(mqtt_keys), "The broker."},
     {"homeassistant", &Site::homeassistant, takes::section(homeassistant_keys), "MQTT discovery."},
     {"telemetry", &Site::telemetry, takes::section(telemetry_keys), "One JSON message for each poll."},
     {"http", &Site::http, takes::section(http_keys), "The status page and metrics; off when absent."},
     {"map_dirs", takes::list(takes::text()),
      "Folders of maps, relative to this file; searched before the installed maps."},
-    {"lines", takes::by_name(takes::defined("line")), "Serial ports and network connections, by name.",
-     {.required = true}},
-    {"devices", takes::by_name(takes::defined("device")), "Instruments, by the name that their topics have.",
+    {"lines", takes::by_name({line_keys.schema().add("oneOf", takes::either_key("port", "host"))}),
+     "Serial ports and network connections, by name.", {.required = true}},
+    {"devices", takes::by_name({device_keys.schema()}), "Instruments, by the name that their topics have.",
      {.required = true}},
     {"groups", takes::by_name(takes::list(takes::text())), "Lists of devices that take one setter together."},
-}};
+};
 
 // clang-format on
-
-std::vector<KeyList> site_definitions() {
-    return {mqtt_keys, tls_keys,    homeassistant_keys, telemetry_keys, http_keys,
-            line_keys, device_keys, modbus_keys,        point_keys,     case_keys};
-}
 
 std::optional<fs::path> read_path(const Setting& setting, const fs::path& folder) {
     const auto text = setting.text();

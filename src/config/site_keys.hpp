@@ -22,10 +22,7 @@ extern const KeyTable<Site> site_keys;
 extern const KeyTable<modbus::LinkSettings> line_keys;
 extern const KeyTable<model::DeviceSpec> device_keys;
 
-/// Those that the top level refers to.
-std::vector<KeyList> site_definitions();
-
-/// Nothing when it has reported why.
+/// Nothing when a mistake was reported.
 std::optional<modbus::LinkSettings> read_link(const Setting& line, const std::filesystem::path& folder);
 
 /// A path that is relative to `folder`, made absolute.

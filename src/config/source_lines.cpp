@@ -9,7 +9,7 @@
 namespace rtu2mqtt::config {
 namespace {
 
-/// What a line leaves open.
+/// The quote and the brackets that are still open at the end of a line.
 struct LineEnd {
     char quote = 0;
     int brackets = 0;
@@ -111,7 +111,7 @@ std::pair<int, std::string> SourceLines::explain(int line, const std::string& pa
     if (parser_message.find("anchor") != std::string::npos || parser_message.find("alias") != std::string::npos) {
         return {line, "a value that starts with * is an alias, and needs an earlier &anchor; put text in quotes"};
     }
-    // The parser's own words end with the text that it stumbled on, which may be part of a password.
+    // The parser's message is cut at its colon, because the text after that may be part of a password.
     return {line, fmt::format("not valid YAML ({}); check the indentation, and quote text that has : , ? or #",
                               parser_message.substr(0, parser_message.find(':')))};
 }

@@ -15,7 +15,7 @@ public:
     /// The text must outlive it.
     explicit SourceLines(std::string_view text);
 
-    /// Whether the line opens a quote that swallows keys, or the rest of the file.
+    /// Whether the line opens a quote that is not closed before the next key or the end of the file.
     [[nodiscard]] bool has_runaway_quote(int line) const;
 
     /// The line and the cause of what the parser reported.

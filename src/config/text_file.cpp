@@ -26,7 +26,7 @@ int line_at(std::string_view text, std::size_t offset) {
 
 bool is_high(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
 
-/// The encoding of UTF-16 or UTF-32 text: by its mark, or by the zero bytes of its first character.
+/// Recognises UTF-16 and UTF-32 by the byte-order mark, or by a zero byte in the first character.
 const char* wide_encoding(std::string_view bytes) {
     if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
     if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
@@ -54,7 +54,7 @@ Loaded<std::string> converted(std::string bytes, const char* encoding, const std
                     fmt::format("this is neither UTF-8 nor valid {}; save the file as UTF-8", encoding)});
 }
 
-/// Windows-1252 is taken only for what looks like Western text: in it, few accented letters stand side by side.
+/// Reads the bytes as Windows-1252 if they look like Western text, which has few accented letters in a row.
 Loaded<std::string> from_code_page(std::string_view bytes, const std::string& file) {
     constexpr std::size_t longest_western_run = 3;
     bool has_utf8 = false;

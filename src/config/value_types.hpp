@@ -7,7 +7,7 @@
 // What a key can take. `check --json` shows numbers as text, which keeps every digit.
 namespace rtu2mqtt::config::takes {
 
-/// One of the schema's `definitions`: a key table, or one of those in schema.cpp.
+/// One of the `definitions` that schema.cpp lists.
 inline ValueSchema defined(std::string_view name) {
     return {Json::object({{"$ref", "#/definitions/" + std::string{name}}})};
 }
@@ -25,6 +25,12 @@ inline ValueSchema or_placeholder(const ValueSchema& value) { return any_of({val
 inline ValueSchema text_or_number() { return json_type({"string", "number"}); }
 
 inline ValueSchema matching(std::string_view pattern) { return {json_type({"string"}).schema.add("pattern", pattern)}; }
+
+/// For `anyOf` or `oneOf`: a mapping has the first key, or it has the second.
+inline Json either_key(std::string_view first, std::string_view second) {
+    return std::vector{Json::object({{"required", std::vector{first}}}),
+                       Json::object({{"required", std::vector{second}}})};
+}
 
 inline ValueSchema array_of(const ValueSchema& item) {
     return {json_type({"array", "null"}).schema.add("items", item.schema)};
@@ -105,8 +111,9 @@ ValueType<T> section(const KeyTable<T>& table) {
         if (setting) table.read(setting.section(table.names), context, value.emplace());
         return value;
     };
-    return {defined(table.definition), read,
-            [&table](const T& value, const KeyContext& context) { return table.show(value, context); }};
+    return {{table.schema()}, read, [&table](const T& value, const KeyContext& context) {
+                return table.show(value, context);
+            }};
 }
 
 /// The name of one of the map's points.

@@ -9,7 +9,7 @@
 namespace rtu2mqtt::config {
 namespace {
 
-/// A point or a record that the outside knows by name.
+/// A point or a record that a command can name.
 struct Target {
     const std::string* name;
     bool takes_writes;
@@ -55,19 +55,19 @@ void allow_by_name(const Setting& item, std::vector<Target>& targets) {
 
 void allow_by_pattern(const Setting& item, std::vector<Target>& targets, Report& warnings) {
     bool matched = false;
-    const Target* passed_over = nullptr;
+    const Target* skipped = nullptr;
     for (Target& target : targets) {
         if (!target.takes_writes || !model::matches_pattern(item.node().text(), *target.name)) continue;
         if (target.is_dangerous) {
-            passed_over = &target;
+            skipped = &target;
         } else {
             target.allowed = true;
             matched = true;
         }
     }
     if (matched) return;
-    const std::string advice = passed_over != nullptr
-                                   ? fmt::format("{} is dangerous, and needs its exact name", *passed_over->name)
+    const std::string advice = skipped != nullptr
+                                   ? fmt::format("{} is dangerous, and needs its exact name", *skipped->name)
                                    : "correct it or remove it";
     warnings.add(item.node(), fmt::format("writable: {} matches nothing; {}", item.node().quoted(), advice));
 }

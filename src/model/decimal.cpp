@@ -36,7 +36,7 @@ Float nearest_float(std::string_view number) {
     return is_negative(number) ? -std::numeric_limits<Float>::infinity() : std::numeric_limits<Float>::infinity();
 }
 
-/// With as few digits as tell the number from its neighbours, unless a precision is given.
+/// Without a precision, it has the fewest digits that give the same float again.
 template <typename Float, typename... Precision>
 std::string scientific_text(Float number, Precision... precision) {
     std::array<char, 32> buffer{};
@@ -102,7 +102,7 @@ Decimal Decimal::from_scientific(std::string_view text) {
     auto power = text.substr(std::min(mantissa.size() + 1, text.size()));
     if (power.starts_with('+')) power.remove_prefix(1);
     const auto places = mantissa.size() - std::min(whole_digits(mantissa) + 1, mantissa.size());
-    // Within the range of a double, only 0 can have a power that is too long to read.
+    // The number is within the range of a double, so an exponent that does not fit an int can only belong to 0.
     const std::ptrdiff_t exponent = std::max(read_all_of<int>(power).value_or(0), std::numeric_limits<int>::min() / 2);
     return from_digits(without_point(mantissa), exponent - static_cast<std::ptrdiff_t>(places));
 }

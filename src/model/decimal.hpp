@@ -40,7 +40,7 @@ public:
     [[nodiscard]] std::optional<std::int64_t> to_signed() const;
     [[nodiscard]] std::optional<std::uint64_t> to_unsigned() const;
     [[nodiscard]] int decimals() const;
-    /// From the first that is not 0 to the last that is printed.
+    /// The number of digits, without leading zeros: 3 for both 0.0125 and 120.
     [[nodiscard]] int digits() const;
     [[nodiscard]] Decimal rounded_to_digits(int count) const;
     [[nodiscard]] Decimal abs() const;
@@ -58,7 +58,7 @@ private:
     static Decimal from_digits(std::string_view digits, std::ptrdiff_t exponent);
     static Decimal from_scientific(std::string_view text);
 
-    // Nearly every number is only ever printed, so its text is the form that is kept.
+    // The number is stored as text, because most numbers are only printed.
     std::string text_ = "0";
 };
 

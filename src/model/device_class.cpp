@@ -6,7 +6,7 @@
 namespace rtu2mqtt::model {
 namespace {
 
-/// Each member is a list, with `|` between its entries. An empty unit is "none", and `*` is any.
+/// Each member is a list, with `|` between its entries. An empty entry means no unit, and `*` means any unit.
 struct NumberClasses {
     std::string_view names;
     std::string_view state_classes;
@@ -72,7 +72,7 @@ constexpr std::string_view boolean_classes =
     "moving|occupancy|opening|plug|power|presence|problem|running|safety|smoke|sound|tamper|update|vibration|window|"
     "outlet|switch";
 
-// They look alike.
+// These two characters look alike, and maps use both.
 constexpr std::string_view micro_sign = "\u00B5";
 constexpr std::string_view greek_mu = "\u03BC";
 
@@ -103,14 +103,14 @@ const NumberClasses* find_number_class(std::string_view name) {
     return nullptr;
 }
 
-std::string respelt(std::string_view unit, std::string_view from, std::string_view to) {
+std::string replaced(std::string_view unit, std::string_view from, std::string_view to) {
     std::string text{unit};
     if (const auto at = text.find(from); at != std::string::npos) text.replace(at, from.size(), to);
     return text;
 }
 
-std::string as_in_the_table(std::string_view unit) {
-    return respelt(respelt(unit, micro_sign, greek_mu), "VAr", "var");
+std::string table_spelling(std::string_view unit) {
+    return replaced(replaced(unit, micro_sign, greek_mu), "VAr", "var");
 }
 
 }  // namespace
@@ -134,15 +134,15 @@ std::vector<std::string> device_classes(Kind kind) {
 bool unit_fits(std::string_view device_class, std::string_view unit) {
     if (device_class == "ph" && unit == "pH") return true;
     const NumberClasses* classes = find_number_class(device_class);
-    return classes != nullptr && (classes->units == "*" || is_listed(classes->units, as_in_the_table(unit)));
+    return classes != nullptr && (classes->units == "*" || is_listed(classes->units, table_spelling(unit)));
 }
 
 std::string home_assistant_unit(std::string_view device_class, std::string_view unit) {
     if (device_class.empty()) return std::string{unit};
     if (device_class == "ph") return {};
     // Releases before 2025.9 know this unit only with the micro sign, and later ones still take that.
-    if (device_class == "conductivity") return respelt(unit, greek_mu, micro_sign);
-    return as_in_the_table(unit);
+    if (device_class == "conductivity") return replaced(unit, greek_mu, micro_sign);
+    return table_spelling(unit);
 }
 
 bool state_class_fits(std::string_view device_class, std::string_view state_class) {

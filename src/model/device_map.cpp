@@ -1,5 +1,7 @@
 #include "model/device_map.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "model/format.hpp"
@@ -9,13 +11,15 @@ namespace {
 
 using PointList = std::vector<PointIndex>;
 
+constexpr std::size_t longest_chain = 16;
+
 void add_once(PointList& list, std::span<const PointIndex> more) {
     for (const PointIndex index : more) {
         if (std::ranges::find(list, index) == list.end()) list.push_back(index);
     }
 }
 
-/// The points that choose its case, scale, offset and unit.
+/// The points that a point's case, scale, offset and unit depend on.
 PointList meaning_inputs(const Point& point) {
     PointList inputs;
     for (const Case& each : point.cases) {
@@ -24,6 +28,12 @@ PointList meaning_inputs(const Point& point) {
         add_once(inputs, each.offset.inputs());
         if (each.unit_from) add_once(inputs, {&*each.unit_from, 1});
     }
+    return inputs;
+}
+
+PointList value_inputs(const Point& point) {
+    PointList inputs = meaning_inputs(point);
+    for (const Condition& condition : point.unknown_when) add_once(inputs, condition.test.inputs());
     return inputs;
 }
 
@@ -39,23 +49,26 @@ PointList limit_inputs(const Point& point) {
 /// A depth-first walk, which finishes each point after all that it depends on.
 class DependencyWalk {
 public:
-    explicit DependencyWalk(std::vector<Point>& points) : points_{points}, finished_(points.size()) {}
+    explicit DependencyWalk(std::vector<Point>& points) : points_{points}, chain_lengths_(points.size()) {}
 
     tl::expected<void, LinkError> visit(PointIndex index) {
-        if (finished_[index]) return {};
         if (std::ranges::find(path_, index) != path_.end()) return tl::make_unexpected(cycle_through(index));
+        if (path_.size() + chain_lengths_[index].value_or(0) > longest_chain) return tl::make_unexpected(too_long());
+        if (chain_lengths_[index]) return {};
 
         path_.push_back(index);
+        std::size_t length = 0;
         PointList& depends_on = points_[index].depends_on;
         for (const PointIndex input : value_inputs(points_[index])) {
             if (auto visited = visit(input); !visited) return visited;
             add_once(depends_on, points_[input].depends_on);
             add_once(depends_on, {&input, 1});
+            length = std::max(length, *chain_lengths_[input] + 1);
         }
         path_.pop_back();
 
         for (const PointIndex input : depends_on) points_[input].dependents.push_back(index);
-        finished_[index] = true;
+        chain_lengths_[index] = length;
         return {};
     }
 
@@ -69,8 +82,14 @@ private:
         return {index, name + " depends on itself, in the cycle " + cycle + name};
     }
 
+    [[nodiscard]] LinkError too_long() const {
+        return {path_.front(), fmt::format("{} depends on a chain of more than the limit of {} points",
+                                           points_[path_.front()].name, longest_chain)};
+    }
+
     std::vector<Point>& points_;
-    std::vector<bool> finished_;
+    /// For each point that is finished, the longest chain of points that it depends on.
+    std::vector<std::optional<std::size_t>> chain_lengths_;
     PointList path_;
 };
 
@@ -88,12 +107,6 @@ std::optional<std::size_t> DeviceMap::find_record(std::string_view record_name) 
         if (records[index].name == record_name) return index;
     }
     return std::nullopt;
-}
-
-std::vector<PointIndex> value_inputs(const Point& point) {
-    PointList inputs = meaning_inputs(point);
-    for (const Condition& condition : point.unknown_when) add_once(inputs, condition.test.inputs());
-    return inputs;
 }
 
 Point polling_switch() {

@@ -37,7 +37,7 @@ struct CheckStep {
 using Step = std::variant<WriteStep, CheckStep>;
 using Steps = std::vector<Step>;
 
-/// What an instrument asks for before it can be read.
+/// The login or other steps that a device needs before it can be read.
 struct AccessRules {
     Steps open{};
     std::optional<Expression> confirm{};
@@ -55,7 +55,7 @@ struct EditSession {
     Steps abort{};
 };
 
-/// Its parts are among the map's points, under their own short names.
+/// A table behind a selector. Its selectors and fields are among the map's points, with the role `record_part`.
 struct Record {
     std::string name{};
     std::string description{};
@@ -115,15 +115,13 @@ struct DeviceMap {
 /// The switch `polling`, which every map gets as its last point.
 Point polling_switch();
 
-/// The points that a point names in its cases, scale, offset, unit and `unknown_when`.
-std::vector<PointIndex> value_inputs(const Point& point);
-
 struct LinkError {
     PointIndex point = 0;
     std::string reason;
 };
 
-/// Works out what each point depends on, and the formats that never change. Fails on a cycle, naming it.
+/// Works out what each point depends on, and the formats that never change. Fails on a cycle, and on a chain
+/// of dependencies that is too long.
 tl::expected<void, LinkError> link_points(std::vector<Point>& points);
 
 }  // namespace rtu2mqtt::model

@@ -11,7 +11,7 @@
 
 namespace rtu2mqtt::model {
 
-/// One instrument as the site file describes it.
+/// One device as the site file describes it.
 struct DeviceSpec {
     std::string name{};
     /// Its name in Home Assistant.
@@ -40,7 +40,7 @@ struct DeviceSpec {
     }
 };
 
-/// Devices that take one setter together.
+/// Devices that receive the same command through one topic.
 struct GroupSpec {
     std::string name;
     std::vector<std::string> members;

@@ -115,7 +115,7 @@ public:
             if (!number || !std::isfinite(*number)) return failure(names[i] + " is not a number");
             arguments_[i] = *number;
         }
-        // The result alone would not tell: a comparison makes 0 or 1 even of NaN.
+        // The processor's flags are checked too, because a comparison turns NaN into a valid 0 or 1.
         constexpr int faults = FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW;
         std::feclearexcept(faults);
         const double result = parser_.Eval();
@@ -174,7 +174,7 @@ Result<Decimal> Expression::evaluate(Values values) const {
     const auto result = formula_->calculate(values);
     if (!result) return failure(result.error());
 
-    // A bare name keeps every digit of its point.
+    // An expression that is only a point's name gives that point's exact value, not a double.
     if (inputs().size() == 1 && text() == input_names().front()) {
         if (const auto* exact = std::get_if<Decimal>(&values[inputs().front()])) return *exact;
     }

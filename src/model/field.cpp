@@ -11,7 +11,7 @@
 namespace rtu2mqtt::model {
 namespace {
 
-/// Where the byte of this rank, 0 the most significant, is among the field's registers.
+/// Where one byte of a value is in the registers. Its rank is 0 for the most significant byte.
 struct BytePlace {
     std::size_t word;
     unsigned shift;
@@ -150,7 +150,7 @@ Result<std::uint64_t> encode_integer(const Field& field, const Decimal& number) 
         bits = field.encoding() == Encoding::signed_integer ? static_cast<std::uint64_t>(*number.to_signed())
                                                             : *number.to_unsigned();
     }
-    // Without a mask, the sign of an 8-bit number runs on through its register.
+    // Without a mask, a negative 8-bit number is sign-extended to the whole register.
     return field.mask == 0 ? bits : (bits << number_bits(field).shift) & field.mask;
 }
 

@@ -31,7 +31,7 @@ constexpr bool is_writable(Table table) { return table == Table::coil || table =
 /// Registers as numbers, in address order. A coil or a discrete input is one word, 0 or 1.
 using Words = std::vector<std::uint16_t>;
 
-/// Where a value is in the instrument, and how it is laid out there.
+/// Where a value is in the device, and how it is laid out there.
 struct Field {
     Table table = Table::holding;
     std::uint16_t address = 0;
@@ -57,7 +57,7 @@ struct Field {
     [[nodiscard]] bool is_number() const { return !is_on_off() && !is_text(); }
 };
 
-/// The registers that a type takes. Nothing for those whose `length` or `layout` tells.
+/// The number of registers of a type. Nothing when the point's `length` or `layout` gives it.
 std::optional<std::uint16_t> fixed_length(Type type);
 
 /// Whether the layout's letters make a whole value of the type.

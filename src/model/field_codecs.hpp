@@ -6,7 +6,7 @@
 
 #include "model/field.hpp"
 
-// The parts of field.cpp that have files of their own. They see bytes in their natural order, whatever the wire's.
+// The codecs for strings and packed types. field.cpp has already undone the field's `order` on their bytes.
 namespace rtu2mqtt::model {
 
 using FieldBytes = std::vector<std::uint8_t>;

@@ -19,16 +19,6 @@ struct LetterRule {
     std::size_t most_bytes;
 };
 
-std::vector<LetterRule> letter_rules(Type type) {
-    switch (type) {
-        case Type::date: return {{'Y', 1, 2}, {'M', 1, 1}, {'D', 1, 1}};
-        case Type::time: return {{'h', 1, 1}, {'m', 1, 1}, {'s', 0, 1}};
-        case Type::hours: return {{'h', 1, 4}, {'m', 0, 1}};
-        case Type::version: return {{'V', 1, 1}, {'v', 1, 1}};
-        default: return {};
-    }
-}
-
 std::size_t bytes_under(std::string_view layout, char letter) {
     return static_cast<std::size_t>(std::ranges::count(layout, letter));
 }
@@ -51,7 +41,7 @@ PackedParts unpack(std::string_view layout, std::span<const std::uint8_t> bytes)
     return parts;
 }
 
-/// Nothing when a part is too large for its bytes, or has none.
+/// Nothing when a part is too large for its bytes, or is not 0 and has no bytes in the layout.
 std::optional<FieldBytes> pack(std::string_view layout, PackedParts parts) {
     FieldBytes bytes(layout.size());
     for (std::size_t i = layout.size(); i-- > 0;) {
@@ -87,20 +77,22 @@ Value time_from(std::string_view layout, PackedParts parts) {
     return Text{fmt::format("{:02}:{:02}:{:02}", parts['h'], parts['m'], parts['s'])};
 }
 
-Value hours_from(PackedParts parts) {
+Value hours_from(std::string_view /*layout*/, PackedParts parts) {
     if (parts['m'] > 59) return Unknown{"not a possible count of minutes"};
     const std::int64_t hundredths = (std::int64_t{parts['m']} * 100 + 30) / 60;
     return Decimal::scaled((std::int64_t{parts['h']} * 100) + hundredths, -2);
 }
 
-Value version_from(PackedParts parts) {
+Value version_from(std::string_view /*layout*/, PackedParts parts) {
     const std::string first = parts['V'] > 99 ? "--" : fmt::format("{}", parts['V']);
     const std::string second = parts['v'] > 99 ? "--" : fmt::format("{:02}", parts['v']);
     return Text{first + "." + second};
 }
 
-/// Gives the runs of digits in the text to the letters in turn. A part that the text lacks is `absent`.
-PackedParts parts_in_text(std::string_view text, std::string_view letters, char separator, std::uint32_t absent) {
+/// Splits text such as `08:32` at the separator, one number for each letter. A number that is missing is `absent`.
+PackedParts parts_in_text(const Value& raw, std::string_view letters, char separator, std::uint32_t absent = 0) {
+    const std::string whole = to_text(raw);
+    std::string_view text = whole;
     PackedParts parts;
     for (const char letter : letters) {
         const auto piece = text.substr(0, text.find(separator));
@@ -109,6 +101,12 @@ PackedParts parts_in_text(std::string_view text, std::string_view letters, char 
         parts[letter] = static_cast<std::uint32_t>(number.value_or(absent));
     }
     return parts;
+}
+
+std::optional<FieldBytes> pack_date(std::string_view layout, const Value& raw) {
+    PackedParts parts = parts_in_text(raw, "YMD", '-');
+    parts['Y'] -= years_of(layout).counted_from;
+    return pack(layout, parts);
 }
 
 /// Rounds to the nearest minute.
@@ -121,38 +119,53 @@ std::optional<FieldBytes> pack_hours(std::string_view layout, const Value& raw) 
     return pack(layout, {{'h', *steps / steps_an_hour}, {'m', *steps % steps_an_hour}});
 }
 
-/// A lenient guess, which `pack_text` then checks.
-PackedParts parts_in(const Field& field, const Value& raw) {
-    if (field.type == Type::time) return parts_in_text(to_text(raw), "hms", ':', 0);
-    if (field.type == Type::version) return parts_in_text(to_text(raw), "Vv", '.', 0xFF);
-    PackedParts parts = parts_in_text(to_text(raw), "YMD", '-', 0);
-    parts['Y'] -= years_of(field.layout).counted_from;
-    return parts;
-}
+struct PackedCodec {
+    std::vector<LetterRule> letters;
+    Value (*decode)(std::string_view layout, PackedParts parts);
+    /// It need not check text, because `encode_packed` does.
+    std::optional<FieldBytes> (*encode)(std::string_view layout, const Value& raw);
+    /// Completes "the value is not ...".
+    std::string (*example)(std::string_view layout);
+};
 
-std::optional<FieldBytes> pack_text(const Field& field, const Value& raw) {
-    // Reading it back is the one test of form, range and calendar.
-    auto bytes = pack(field.layout, parts_in(field, raw));
-    if (!bytes || !is_known(raw) || decode_packed(field, *bytes) != raw) return std::nullopt;
-    return bytes;
-}
-
-std::string published_form(const Field& field) {
-    if (field.type == Type::hours) return "a count of hours that the counter can hold";
-    if (field.type == Type::version) return "a version such as 2.08";
-    if (field.type == Type::time) {
-        return bytes_under(field.layout, 's') == 0 ? "a time such as 08:32" : "a time such as 08:32:10";
-    }
-    const Years years = years_of(field.layout);
-    return fmt::format("a date such as 2024-03-15, in the years {} to {}", years.first, years.last);
+const PackedCodec& codec_of(Type type) {
+    static const std::map<Type, PackedCodec> codecs{
+        {Type::date,
+         {{{'Y', 1, 2}, {'M', 1, 1}, {'D', 1, 1}},
+          date_from,
+          pack_date,
+          [](auto layout) {
+              const Years years = years_of(layout);
+              return fmt::format("a date such as 2024-03-15, in the years {} to {}", years.first, years.last);
+          }}},
+        {Type::time,
+         {{{'h', 1, 1}, {'m', 1, 1}, {'s', 0, 1}},
+          time_from,
+          [](auto layout, const Value& raw) { return pack(layout, parts_in_text(raw, "hms", ':')); },
+          [](auto layout) {
+              return fmt::format("a time such as 08:32{}", bytes_under(layout, 's') == 0 ? "" : ":10");
+          }}},
+        {Type::hours,
+         {{{'h', 1, 4}, {'m', 0, 1}},
+          hours_from,
+          pack_hours,
+          [](auto) -> std::string { return "a count of hours that the counter can hold"; }}},
+        {Type::version,
+         {{{'V', 1, 1}, {'v', 1, 1}},
+          version_from,
+          [](auto layout, const Value& raw) { return pack(layout, parts_in_text(raw, "Vv", '.', 0xFF)); },
+          [](auto) -> std::string { return "a version such as 2.08"; }}},
+    };
+    return codecs.at(type);
 }
 
 }  // namespace
 
 Result<> check_layout(Type type, std::string_view layout) {
-    const auto rules = letter_rules(type);
-    if (rules.empty()) return failure(fmt::format("the type {} takes no layout", to_text(type)));
-
+    if (type_info(type).encoding != Encoding::packed) {
+        return failure(fmt::format("the type {} takes no layout", to_text(type)));
+    }
+    const std::vector<LetterRule>& rules = codec_of(type).letters;
     std::string letters;
     for (const LetterRule& rule : rules) letters += rule.letter;
     if (layout.find_first_not_of(letters + "-") != std::string_view::npos) {
@@ -168,17 +181,15 @@ Result<> check_layout(Type type, std::string_view layout) {
 
 Value decode_packed(const Field& field, std::span<const std::uint8_t> bytes) {
     if (bytes.size() != field.layout.size()) return Unknown{"the layout does not match the registers"};
-    PackedParts parts = unpack(field.layout, bytes);
-    if (field.type == Type::date) return date_from(field.layout, std::move(parts));
-    if (field.type == Type::time) return time_from(field.layout, std::move(parts));
-    if (field.type == Type::hours) return hours_from(std::move(parts));
-    return version_from(std::move(parts));
+    return codec_of(field.type).decode(field.layout, unpack(field.layout, bytes));
 }
 
 Result<FieldBytes> encode_packed(const Field& field, const Value& raw) {
-    const auto bytes = field.type == Type::hours ? pack_hours(field.layout, raw) : pack_text(field, raw);
-    if (!bytes) return failure("the value is not " + published_form(field));
-    return *bytes;
+    const PackedCodec& codec = codec_of(field.type);
+    const auto bytes = codec.encode(field.layout, raw);
+    // Text must decode to itself. That checks its form, its range and the calendar at once.
+    if (bytes && is_known(raw) && (!field.is_text() || decode_packed(field, *bytes) == raw)) return *bytes;
+    return failure("the value is not " + codec.example(field.layout));
 }
 
 }  // namespace rtu2mqtt::model

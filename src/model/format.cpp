@@ -43,7 +43,7 @@ Result<std::string> current_unit(const Case& chosen, Values values) {
 }
 
 std::string fitting_class(Kind kind, const Case& chosen, std::string_view unit) {
-    // A class without a unit, such as `ph`, must not claim a value just because its unit is blank for now.
+    // A unit from another point may be blank for a while. That must not select a class without a unit, such as `ph`.
     if (chosen.unit_from && unit.empty()) return {};
     for (const std::string& name : chosen.device_classes) {
         if (kind != Kind::number || unit_fits(name, unit)) return name;
@@ -111,8 +111,8 @@ Result<> add_scaling(Format& format, const Case& chosen, Values values) {
     return {};
 }
 
-/// Why other points forbid believing this one, if they do. A condition that holds says the most.
-std::optional<std::string> reason_to_doubt(const Point& point, Values values) {
+/// Why the value is unknown because of other points, if it is. An `unknown_when` that holds is reported first.
+std::optional<std::string> why_unknown(const Point& point, Values values) {
     std::optional<std::string> undecided;
     for (const Condition& condition : point.unknown_when) {
         const auto holds = condition.test.holds(values);
@@ -170,7 +170,7 @@ Decimal to_engineering(const Format& format, const Decimal& raw) {
 }
 
 Value interpret(const Point& point, const Format& format, std::span<const std::uint16_t> words, Values values) {
-    if (auto reason = reason_to_doubt(point, values)) return Unknown{std::move(*reason)};
+    if (auto reason = why_unknown(point, values)) return Unknown{std::move(*reason)};
     for (const Sentinel& sentinel : point.sentinels) {
         if (holds_raw(point.field, words, sentinel.raw)) return Unknown{sentinel.reason};
     }

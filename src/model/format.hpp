@@ -59,10 +59,10 @@ struct Setting {
     Words words;
 };
 
-/// Parses a setter's payload and rounds it. Fails when it does not parse or fit the field; limits are not judged.
+/// Parses a command's payload and rounds it. Fails when it does not parse or fit the field. Limits are not checked.
 Result<Setting> prepare(const Point& point, const Format& format, std::string_view payload);
 
-/// Judges a prepared value: "7 is above the maximum 4, set by sensor_range".
+/// Checks a prepared value against the limits: "7 is above the maximum 4, set by sensor_range".
 Result<> check_limits(const Point& point, const Format& format, const Value& value);
 
 }  // namespace rtu2mqtt::model

@@ -44,6 +44,7 @@ struct Case {
     std::optional<Expression> max{};
 };
 
+/// An entry of `invalid`: a raw value that means "no reading".
 struct Sentinel {
     Decimal raw;
     std::string reason;
@@ -70,7 +71,7 @@ struct Writing {
     bool resets_others = false;
     bool verify = true;
     Duration interval{};
-    /// As a setter's payload would say it.
+    /// In the form of a command's payload, such as `OFF`.
     std::optional<std::string> safe{};
     std::vector<PointIndex> cancels{};
     /// An index into the map's sessions.
@@ -88,7 +89,7 @@ struct Display {
     std::optional<int> precision{};
 };
 
-/// One value of an instrument. docs/map-reference.md explains each key.
+/// One value of a device. docs/map-reference.md explains each key.
 struct Point {
     std::string name{};
     Role role = Role::ordinary;
@@ -107,20 +108,20 @@ struct Point {
 
     // The rest is worked out by `link_points`.
 
-    /// All that must be known to give this point a value, directly or not, each after its own.
+    /// The points that this value depends on, directly or not. Each comes after those that it depends on itself.
     std::vector<PointIndex> depends_on{};
     /// The points that have this one in their `depends_on`, each after those that it depends on.
     std::vector<PointIndex> dependents{};
     /// The points whose limits name this one.
     std::vector<PointIndex> limits_of{};
-    /// Set when no other point has a say in it.
+    /// Set when the format does not depend on any other point.
     std::shared_ptr<const Format> fixed_format{};
 
     [[nodiscard]] Kind kind() const;
     /// For the loader, while the cases are not complete.
     [[nodiscard]] Kind kind(bool has_labels) const;
 
-    /// Whether the outside knows it by name: it may be an entity, and the target of a command.
+    /// Whether MQTT clients can name it: it may be a Home Assistant entity, and the target of a command.
     [[nodiscard]] bool is_public() const { return role == Role::ordinary || role == Role::polling_switch; }
 
     /// Whether it has a state topic and a telemetry key.

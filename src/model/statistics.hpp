@@ -14,7 +14,7 @@ struct DeviceStatistics {
     Counter requests{};
     Counter timeouts{};
     Counter crc_errors{};
-    /// Malformed, ambiguous, or drowned in noise.
+    /// Replies that are malformed, ambiguous, or mixed with noise.
     Counter other_errors{};
     Counter exceptions{};
     /// Replies of any kind, and their total time from the start of the request to the end of the reply.
@@ -24,7 +24,7 @@ struct DeviceStatistics {
 
 struct LineStatistics {
     std::atomic<bool> open{};
-    /// The share of the last few seconds in which the wire was taken, 0 to 1.
+    /// The share of the last few seconds in which the line was busy, 0 to 1.
     std::atomic<double> load{};
     /// The share that the site's intervals ask for; above 1 the line cannot keep up.
     std::atomic<double> demand{};

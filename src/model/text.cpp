@@ -38,7 +38,7 @@ Character take_character(std::string_view& text) {
 bool is_control(std::uint32_t code) { return code < 0x20 || (code >= 0x7F && code < 0xA0); }
 
 /// Line separators, and the marks that make a terminal or a browser show text backwards.
-bool rearranges_lines(std::uint32_t code) {
+bool changes_text_layout(std::uint32_t code) {
     return (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
 }
 
@@ -47,7 +47,7 @@ std::string shown_safely(const Character& character) {
     if (character.bytes == "\r") return "\\r";
     if (character.bytes == "\t") return "\\t";
     if (!character.valid || is_control(character.code)) return fmt::format("\\x{:02x}", character.code);
-    if (rearranges_lines(character.code)) return fmt::format("\\u{:04x}", character.code);
+    if (changes_text_layout(character.code)) return fmt::format("\\u{:04x}", character.code);
     return std::string{character.bytes};
 }
 

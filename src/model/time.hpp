@@ -9,7 +9,7 @@ namespace rtu2mqtt::model {
 using TimePoint = std::chrono::steady_clock::time_point;
 using Duration = std::chrono::steady_clock::duration;
 
-// Only for telling others when something happened.
+// The wall clock is only for timestamps.
 using WallTime = std::chrono::system_clock::time_point;
 
 /// As a site file would say it: `200ms`, `1.5s`, `10min`.

@@ -13,10 +13,10 @@ namespace {
 
 constexpr std::uint64_t largest_map = 1'000'000;
 
-/// Where in the nest of blocks a point stands.
+/// What a point inherits from the blocks around it.
 struct BlockContext {
     const Placeholders& placeholders;
-    /// Those of the blocks alone.
+    /// The blocks' defaults, without the map's.
     Node defaults{};
     std::int64_t shift = 0;
 };
@@ -87,7 +87,7 @@ private:
             result_.is_complete = false;
             return;
         }
-        // A condition that names the block's own variable is judged for each repeat instead.
+        // An `if_option` with a placeholder may name the block's variable, so it is checked in each repeat.
         const bool is_per_repeat = written["if_option"].text().find('<') != std::string::npos;
         if (!is_per_repeat && !around.placeholders.includes(written) && report_.count() == before) return;
 
@@ -137,7 +137,7 @@ private:
     }
 
     void place(PointDraft draft) {
-        // Each case takes on the point's other keys.
+        // Each case is read with a copy of the point's other keys, so those count once for each case.
         const Node all = layered(layered(map_defaults_, draft.defaults), draft.own);
         const Node& cases = all["cases"];
         if (!fits_size_limit(all.weight() + cases.items().size() * (all.weight() - cases.weight()), draft.name)) return;
@@ -184,7 +184,7 @@ private:
     std::unordered_map<std::string, std::size_t> places_;
     std::unordered_map<std::string, std::size_t> rule_places_;
     std::unordered_set<std::string> left_out_;
-    /// How many points come from the maps that this layer extends: naming one of those again changes it.
+    /// How many points come from the maps that this one extends. Naming such a point again changes its keys.
     std::size_t inherited_ = 0;
     std::uint64_t weight_ = 0;
     bool exhausted_ = false;

@@ -10,12 +10,12 @@ namespace rtu2mqtt::config {
 
 constexpr std::size_t most_points_in_map = 20'000;
 
-/// A point as it is written, with its blocks unrolled and its placeholders filled in.
+/// A point as it is written, with its blocks expanded and its placeholders filled in.
 struct PointDraft {
     Node name{};
     Node own{};
     Node defaults{};
-    /// How far its blocks' strides move it.
+    /// What the `stride` of its blocks adds to its address.
     std::int64_t shift = 0;
     bool is_broken = false;
 };
@@ -31,10 +31,10 @@ struct ExpandedBlocks {
 ExpandedBlocks expand_blocks(const MapSource& source, const Node& defaults, const Placeholders& placeholders,
                              Report& report);
 
-/// `under` without the point keys that `over` says in another way, such as `address` when it has `register`.
+/// `under` without the point keys that a key of `over` replaces. For example, `register` replaces `address`.
 Node without_replaced_keys(const Node& under, const Node& over);
 
-/// The point keys of both, `over` winning.
+/// The point keys of both. Where both have a key, the value in `over` is used.
 Node layered(const Node& under, const Node& over);
 
 }  // namespace rtu2mqtt::config

@@ -53,13 +53,15 @@ public:
         map_keys.read(top, {.map = &map_, .scope = &scope, .modbus_check = &modbus_check}, map_);
 
         map_.points.push_back(model::polling_switch());
-        link(scope);
+        if (const auto linked = model::link_points(map_.points); !linked && !scope.is_broken(linked.error().point)) {
+            report_.add(keys_[linked.error().point].draft().name, linked.error().reason);
+        }
         return std::move(map_);
     }
 
 private:
     Section modbus_section(const Section& top) {
-        // A rule that is not written down is blamed on the map as a whole.
+        // If there is no `modbus` key, mistakes about its rules are reported at the start of the map.
         Node rules{top.whole().node().position()};
         for (const Setting& written : {top["modbus"], Setting{changes_.modbus, "modbus", report_}}) {
             std::ignore = written.section(modbus_keys.names);
@@ -178,17 +180,6 @@ private:
         }
     }
 
-    void link(const Scope& scope) {
-        if (const auto index = find_long_chain(map_.points)) {
-            report_.add(keys_[*index].draft().name,
-                        fmt::format("{} depends on a chain of more than the limit of {} points",
-                                    map_.points[*index].name, longest_dependency_chain));
-        } else if (const auto linked = model::link_points(map_.points);
-                   !linked && !scope.is_broken(linked.error().point)) {
-            report_.add(keys_[linked.error().point].draft().name, linked.error().reason);
-        }
-    }
-
     const MapSource& source_;
     const MapChanges& changes_;
     Report& report_;
@@ -196,7 +187,7 @@ private:
     model::DeviceMap map_;
     /// By point index.
     std::vector<WrittenPoint> keys_;
-    /// The points before the records' parts.
+    /// How many points are not part of a record. They come first in the map.
     std::size_t named_points_ = 0;
     std::set<model::PointIndex> unreadable_;
 };

@@ -5,15 +5,15 @@
 
 namespace rtu2mqtt::config {
 
-/// What a site says about a map.
+/// A device's `options`, `points` and `modbus` in the site file.
 struct MapChanges {
-    /// A required option that is missing is blamed on its position, so even an empty one needs a place.
+    /// A missing option is reported at this node, so it needs a position even when it is empty.
     Node options{};
     Node points{};
     Node modbus{};
 };
 
-/// Null when it has reported why.
+/// Null when a mistake was reported.
 SharedMap build_map(const MapSource& source, const MapChanges& changes, Report& report);
 
 }  // namespace rtu2mqtt::config

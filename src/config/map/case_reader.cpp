@@ -58,7 +58,7 @@ model::Case read_case(const WrittenPoint& keys, Scope& scope, const model::Point
     return meaning;
 }
 
-/// Only where one place gives both: a class that a point's cases share need not fit each of their units.
+/// Checks a class only where it is written beside its unit. A class that all cases share need not fit each unit.
 void check_class_fits_unit(const Node& written, const model::Case& meaning, const model::Point& point, Report& report) {
     const Node& device_class = written["device_class"];
     if (!device_class.is_scalar() || meaning.device_classes.empty() || meaning.unit_from ||

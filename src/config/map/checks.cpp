@@ -38,29 +38,8 @@ void limit_plain_bytes_to_low_half(std::span<const ValidPoint> points) {
     }
 }
 
-class ChainMeasure {
-public:
-    explicit ChainMeasure(std::span<const model::Point> points) : points_{points}, lengths_(points.size()) {}
-
-    /// Exact up to the limit. `above` is how many points the walk has come through.
-    std::size_t length_below(model::PointIndex index, std::size_t above = 0) {
-        if (lengths_[index]) return *lengths_[index];
-        if (above > longest_dependency_chain) return 0;
-        lengths_[index] = 0;
-        std::size_t length = 0;
-        for (const model::PointIndex input : model::value_inputs(points_[index])) {
-            length = std::max(length, 1 + length_below(input, above + 1));
-        }
-        return *(lengths_[index] = length);
-    }
-
-private:
-    std::span<const model::Point> points_;
-    std::vector<std::optional<std::size_t>> lengths_;
-};
-
-/// A point's bits, register by register.
-struct Claim {
+/// The bits that a point uses in each of its registers.
+struct UsedBits {
     const model::Point* point;
     model::Words bits;
 
@@ -69,27 +48,27 @@ struct Claim {
                                                                                : 0U;
     }
 
-    [[nodiscard]] bool is_covered_by(const Claim& other) const {
+    [[nodiscard]] bool is_covered_by(const UsedBits& other) const {
         for (std::uint32_t address = point->field.address; address < point->field.end(); ++address) {
             if ((at(address) & ~other.at(address)) != 0) return false;
         }
         return true;
     }
 
-    [[nodiscard]] bool is_part_of(const Claim& other) const {
+    [[nodiscard]] bool is_part_of(const UsedBits& other) const {
         return point->field.mask != 0 && is_covered_by(other) && !other.is_covered_by(*this);
     }
 };
 
-class Claims {
+class OverlapFinder {
 public:
-    /// Adds the point's, unless they clash with those of another point, which it gives.
+    /// Adds the point's bits. If they overlap another point's, it adds nothing and returns that point.
     const model::Point* add(const model::Point& point) {
         const model::Field& field = point.field;
-        Claim claim{&point, model::owned_bits(field)};
+        UsedBits claim{&point, model::owned_bits(field)};
         for (std::uint32_t address = field.address; address < field.end(); ++address) {
             for (const std::size_t place : by_register_[{field.table, address}]) {
-                const Claim& other = claims_[place];
+                const UsedBits& other = claims_[place];
                 const bool shares_bits = (claim.at(address) & other.at(address)) != 0;
                 if (shares_bits && !claim.is_part_of(other) && !other.is_part_of(claim)) return other.point;
             }
@@ -102,7 +81,7 @@ public:
     }
 
 private:
-    std::vector<Claim> claims_;
+    std::vector<UsedBits> claims_;
     std::map<Register, std::vector<std::size_t>> by_register_;
 };
 
@@ -124,7 +103,7 @@ model::Result<model::Words> registers_for(const model::Point& point, const model
     return within.map([&] { return prepared->words; });
 }
 
-// The rule is blamed rather than each point that breaks it: it is one mistake.
+// The mistake is reported once at the rule, and not at each point that breaks it.
 void ModbusRuleCheck::report_rule(std::string_view key, const std::string& message, std::string_view aspect) const {
     const Setting rule = written_[key];
     rule.report().add(rule ? rule.node() : written_.whole().node(), fmt::format("{}: {}", key, message), aspect);
@@ -179,17 +158,9 @@ void check_references(const WrittenPoint& keys, const model::Point& point, const
     }
 }
 
-std::optional<model::PointIndex> find_long_chain(std::span<const model::Point> points) {
-    ChainMeasure measure{points};
-    for (model::PointIndex index = 0; index < points.size(); ++index) {
-        if (measure.length_below(index) > longest_dependency_chain) return index;
-    }
-    return std::nullopt;
-}
-
 void check_overlaps(std::span<const ValidPoint> points) {
     limit_plain_bytes_to_low_half(points);
-    Claims claims;
+    OverlapFinder claims;
     for (const auto& [keys, point] : points) {
         if (point->access == model::Access::write || (*keys)["overlaps"].boolean().value_or(false)) continue;
         const model::Point* other = claims.add(*point);

@@ -6,7 +6,7 @@
 #include "config/map/point_keys.hpp"
 #include "model/format.hpp"
 
-// Checks of a point against the instrument's rules and against other points.
+// Checks of a point against the device's rules and against other points.
 namespace rtu2mqtt::config {
 
 /// The point's format in one of its cases, unless its scale or offset depends on another point.
@@ -17,7 +17,7 @@ std::optional<model::Format> format_in_case(const model::Point& point, const mod
 model::Result<model::Words> registers_for(const model::Point& point, const model::Format& format,
                                           std::string_view text);
 
-/// Checks that what a point needs of the instrument is within its `modbus` rules.
+/// Checks that the map's `modbus` rules allow the functions and the lengths that a point needs.
 class ModbusRuleCheck {
 public:
     ModbusRuleCheck(const model::ModbusRules& rules, Section written) : rules_{rules}, written_{std::move(written)} {}
@@ -36,18 +36,14 @@ private:
 /// Checks that the point's `safe` value can be written, and that its `unit_from` names a point that has a unit to give.
 void check_references(const WrittenPoint& keys, const model::Point& point, const Scope& scope);
 
-constexpr std::size_t longest_dependency_chain = 16;
-
-/// A point whose value depends on a longer chain of others than that, if there is one. Cycles are not looked for.
-std::optional<model::PointIndex> find_long_chain(std::span<const model::Point> points);
-
 /// A point that was read without a mistake.
 struct ValidPoint {
     const WrittenPoint* keys;
     model::Point* point;
 };
 
-/// Reports points that claim the same bits, after confining a plain byte to the low half where the high is taken.
+/// Reports points that use the same bits. First, a `u8` or `i8` without `byte` is limited to the low half of its
+/// register if another point has the high half.
 void check_overlaps(std::span<const ValidPoint> points);
 
 }  // namespace rtu2mqtt::config

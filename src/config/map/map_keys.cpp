@@ -104,7 +104,7 @@ const ValueSchema block_list = takes::or_placeholder(takes::array_of(takes::defi
 
 // clang-format off
 
-const KeyTable<AccessRules> access_keys{"access", {
+const KeyTable<AccessRules> access_keys{
     {"open", &AccessRules::open, step_list(), "Steps that give access."},
     {"confirm", &AccessRules::confirm, takes::expression(), "Holds while access is open."},
     {"keep_alive", &AccessRules::keep_alive, takes::duration(100ms), "Check at least this often."},
@@ -112,38 +112,38 @@ const KeyTable<AccessRules> access_keys{"access", {
     {"refused", &AccessRules::refused, takes::text(), "Logged when opening fails."},
     {"retry", &AccessRules::retry, takes::duration(1ms), "The wait after that."},
     takes::if_option<KeyRow<AccessRules>>(),
-}};
+};
 
-const KeyTable<EditSession> session_keys{"session", {
+const KeyTable<EditSession> session_keys{
     {"session", &EditSession::name},
     {"open", &EditSession::open, step_list(), "Steps before the writes."},
     {"commit", &EditSession::commit, step_list(), "Steps that save them."},
     {"quiet", &EditSession::quiet, takes::duration(), "Nothing is sent for this long after the commit."},
     {"abort", &EditSession::abort, step_list(), "Steps that discard them."},
-}};
+};
 
-const KeyTable<IdentitySources> identity_keys{"identity", {
+const KeyTable<IdentitySources> identity_keys{check_identity, {
     {"model", &IdentitySources::model, takes::point().read_by(readable_point), "The point that gives the model."},
     {"serial", &IdentitySources::serial, takes::point().read_by(readable_point),
      "The point that gives the serial number."},
     {"firmware", &IdentitySources::firmware, takes::point().read_by(readable_point),
      "The point that gives the firmware."},
     {"query", &IdentitySources::query, takes::flag(), "Ask by FC43/14 for those that no point gives."},
-}, check_identity};
+}};
 
-const KeyTable<Fingerprint> fingerprint_keys{"fingerprint", {
+const KeyTable<Fingerprint> fingerprint_keys{check_fingerprint, {
     {"identity", &Fingerprint::identity, takes::text(), "Text that its FC43/14 answer contains."},
     {"text", &Fingerprint::texts, text_patterns(), "POINT: PATTERN, with * and ?."},
     {"when", &Fingerprint::when, takes::expression(), "An expression that holds."},
-}, check_fingerprint};
+}};
 
-const KeyTable<LineSupport> supports_keys{"supports", {
+const KeyTable<LineSupport> supports_keys{
     {"bauds", &LineSupport::bauds, takes::list(takes::integer(50, 4'000'000)), "Baud rates."},
     {"formats", &LineSupport::formats,
      takes::list(takes::word(choices::character_format).with_schema(takes::text_or_number())),
      "Character formats, such as 8N1."},
     {"protocols", &LineSupport::protocols, takes::list(takes::word(choices::serial_protocol)), "Serial protocols."},
-}};
+};
 
 // clang-format on
 
@@ -160,7 +160,7 @@ std::vector<EditSession> read_sessions(const Setting& setting, const KeyContext&
 
 // clang-format off
 
-const KeyTable<ModbusRules> modbus_keys{"modbus", {
+const KeyTable<ModbusRules> modbus_keys{
     {"functions", &ModbusRules::functions, function_codes(), "No other function is ever sent."},
     {"max_read", &ModbusRules::max_read, takes::integer<std::uint16_t>(1, 125), "Registers in one read."},
     {"max_write", &ModbusRules::max_write, takes::integer<std::uint16_t>(1, 123), "Registers or coils in one write."},
@@ -168,16 +168,17 @@ const KeyTable<ModbusRules> modbus_keys{"modbus", {
      "Unlisted registers in a row that a read may span."},
     {"timeout", &ModbusRules::timeout, takes::duration(1ms), "How long the instrument may take to start its reply."},
     {"silence", &ModbusRules::silence, takes::duration(), "The least pause between any two frames on its line."},
-}};
+};
 
 // The type of `default`, `min` and `max` is the option's own, so options.cpp reads them.
-const KeyTable<OptionSummary> option_keys{"option", {
+const KeyTable<OptionSummary> option_keys{
     {"option", &OptionSummary::name},
     {"type", &OptionSummary::type,
      takes::word(choices::option_type).with_schema(takes::choice<std::size_t>(choices::option_type)),
      "What the site must give."},
     {"default", &OptionSummary::default_value, takes::text().read_elsewhere(), "Used when the site gives none."},
-    {"min", &OptionSummary::min, takes::text().with_schema(takes::text_or_number()).read_elsewhere(), "The least value."},
+    {"min", &OptionSummary::min, takes::text().with_schema(takes::text_or_number()).read_elsewhere(),
+     "The least value."},
     {"max", &OptionSummary::max, takes::text().with_schema(takes::text_or_number()).read_elsewhere(),
      "The greatest value."},
     {"choices", &OptionSummary::choices,
@@ -186,9 +187,9 @@ const KeyTable<OptionSummary> option_keys{"option", {
     {"required", &OptionSummary::required, takes::flag(), "The site must give it."},
     {"secret", &OptionSummary::secret, takes::flag(), "Never shown; it can only be the value of a step."},
     {"description", &OptionSummary::description, takes::text(), "What it is for."},
-}};
+};
 
-const KeyTable<Record> record_keys{"record", {
+const KeyTable<Record> record_keys{
     {"record", &Record::name},
     {"description", &Record::description, takes::text(), "What it holds."},
     {"dangerous", &Record::dangerous, takes::flag(), "Only its exact name in writable allows writing it."},
@@ -196,9 +197,9 @@ const KeyTable<Record> record_keys{"record", {
     {"fields", &Record::fields, named_points(), "What they select."},
     {"defaults", takes::defined("point"), about_defaults},
     takes::if_option<KeyRow<Record>>(),
-}};
+};
 
-const KeyList block_keys{"block", {
+const KeyList block_keys{{
     {"for", {takes::json_type({"object"}).schema.add("minProperties", 1).add("maxProperties", 1)},
      "One variable, with a range or a list: {n: 1..4}."},
     {"stride", takes::integer(-65535, 65535), "How many addresses further on each repeat is."},
@@ -209,7 +210,7 @@ const KeyList block_keys{"block", {
     takes::if_option(),
 }};
 
-const KeyList step_keys{"step", {
+const KeyList step_keys{{
     {"write", takes::point(), "The point to write."},
     {"value", takes::text(), "What to write to it."},
     {"expect", takes::expression(), "Fails unless this holds."},
@@ -218,16 +219,17 @@ const KeyList step_keys{"step", {
     takes::if_option(),
 }};
 
-const KeyTable<DeviceMap> map_keys{"", {
+const KeyTable<DeviceMap> map_keys{check_broadcast_point, {
     {"id", &DeviceMap::id},
     {"name", &DeviceMap::name, takes::text(), "The instrument's name."},
     {"manufacturer", &DeviceMap::manufacturer, takes::text(), "Who makes it."},
     {"description", &DeviceMap::description, takes::text(), "What it is."},
     {"extends", takes::text(), "The map to build on."},
-    {"options", takes::by_name(takes::defined("option")),
+    {"options", takes::by_name({option_keys.schema()}),
      "What the site fills in. <NAME> stands for it anywhere in the map."},
     {"constants", takes::by_name({Json::object()}), "Placeholders that an extending map may change."},
-    {"modbus", &DeviceMap::modbus, takes::section(modbus_keys).read_elsewhere(), "How to talk to the instrument."},
+    {"modbus", &DeviceMap::modbus, takes::section(modbus_keys).with_schema(takes::defined("modbus")).read_elsewhere(),
+     "How to talk to the instrument."},
     {"enums", takes::or_placeholder(takes::mapping(takes::or_placeholder(takes::mapping(takes::text())))),
      "Named sets of labels, each as CODE: LABEL."},
     {"defaults", takes::defined("point"), about_defaults},
@@ -237,10 +239,10 @@ const KeyTable<DeviceMap> map_keys{"", {
     {"access", &DeviceMap::access, takes::section(access_keys), "What the instrument asks for before it can be read."},
     {"sessions", &DeviceMap::sessions,
      takes::list(takes::section(session_keys)).read_by(read_sessions)
-         .with_schema(takes::or_placeholder(takes::mapping(takes::defined("session")))),
+         .with_schema(takes::or_placeholder(takes::mapping({session_keys.schema()}))),
      "Steps around the writing of points that name the session."},
     {"records", &DeviceMap::records,
-     takes::list(takes::section(record_keys)).with_schema(takes::by_name(takes::defined("record"))).read_elsewhere(),
+     takes::list(takes::section(record_keys)).with_schema(takes::by_name({record_keys.schema()})).read_elsewhere(),
      "Tables behind a selector."},
     {"identity", &DeviceMap::identity, takes::section(identity_keys),
      "Where the model, serial number and firmware come from."},
@@ -249,14 +251,9 @@ const KeyTable<DeviceMap> map_keys{"", {
     {"supports", &DeviceMap::supports, takes::section(supports_keys), "The line settings that the instrument offers."},
     {"address_by_broadcast", &DeviceMap::address_by_broadcast, takes::point(),
      "The point that takes a new address by broadcast."},
-}, check_broadcast_point};
+}};
 
 // clang-format on
-
-std::vector<KeyList> map_definitions() {
-    return {modbus_keys, option_keys,  point_keys,  case_keys,     block_keys,       step_keys,
-            access_keys, session_keys, record_keys, identity_keys, fingerprint_keys, supports_keys};
-}
 
 Json to_json(const MapSummary& map) {
     const Json options = Json::array(map.options, [](const OptionSummary& each) { return option_keys.show(each); });

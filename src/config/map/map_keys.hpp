@@ -14,9 +14,6 @@ extern const KeyTable<model::Record> record_keys;
 extern const KeyList block_keys;
 extern const KeyList step_keys;
 
-/// Those that the top level refers to.
-std::vector<KeyList> map_definitions();
-
 /// A list of the steps that open access or an edit session.
 ValueType<model::Steps> step_list();
 

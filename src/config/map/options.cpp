@@ -69,7 +69,7 @@ bool is_within(const Setting& value, const Section& declaration, const T& read) 
     return number.has_value();
 }
 
-/// The value in the one spelling that fits wherever its placeholder may stand.
+/// The value in a form that is valid in keys and in expressions alike: `0x10` becomes `16`, and `yes` becomes `1`.
 std::optional<std::string> normalised_value(const Option& option, const Setting& value) {
     using Limits = std::numeric_limits<std::int64_t>;
     if (option.type == "integer" && !value.integer(Limits::min(), Limits::max())) return std::nullopt;

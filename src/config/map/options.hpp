@@ -12,7 +12,7 @@ Placeholders bind_options(const Node& map_head, const Setting& given);
 
 std::vector<OptionSummary> summarise_options(const Node& map_head, Report& report);
 
-/// Some value that the option takes.
+/// A valid value for the option, to load a map without a site.
 std::string example_value(const OptionSummary& option);
 
 }  // namespace rtu2mqtt::config

@@ -15,7 +15,7 @@ Node with_key(const Node& mapping, const std::string& key, const Node& value) {
     return overlaid(mapping, Node{value.position(), std::vector<Entry>{{Node{value.position(), key}, value}}});
 }
 
-/// The cases without the keys that the site gives, which would otherwise lose to them.
+/// Removes from each case the keys that the site gives, so that the site's values hold in every case.
 Node cases_without_site_keys(const Node& cases, const Node& site) {
     std::vector<Node> items;
     for (const Node& written : cases.items()) {
@@ -32,13 +32,13 @@ void refuse_loosening(const Section& site, const model::Point& original, const m
         site[key.name].reject(
             fmt::format("this loosens a guard that the map sets on {}; a site may only tighten it", point.name));
     }
-    // The map's limits and labels may stand in its cases, and the site's cases could set others.
+    // New cases could replace the limits and labels that the map has in its own cases.
     if (site["cases"] && point.access != model::Access::read) {
         site["cases"].reject("a site cannot replace the cases of a writable point; extend the map instead");
     }
 }
 
-/// The widest that the map's limits ever are, as far as that does not depend on other points.
+/// The lowest minimum and the highest maximum of all cases. A limit that depends on other points is ignored.
 std::optional<model::Range> fixed_limits(const model::Point& point) {
     const Decimal endless = *Decimal::parse("1e300");
     std::optional<model::Range> widest;
@@ -84,7 +84,7 @@ PointDraft overridden(PointDraft draft, const Node& site) {
     if (in_map["cases"].is_list() && site.find("cases") == nullptr) {
         changes = with_key(changes, "cases", cases_without_site_keys(in_map["cases"], changes));
     }
-    // The map's class stays where it fits the site's unit, and is no mistake where it does not.
+    // The map's class may not fit the site's unit. As a list of one, it is then dropped instead of being refused.
     if (const Node& only = in_map["device_class"];
         site.find("unit") != nullptr && site.find("device_class") == nullptr && only.is_scalar()) {
         changes = with_key(changes, "device_class", Node{only.position(), std::vector<Node>{only}});

@@ -2,7 +2,7 @@
 
 #include "config/map/point_keys.hpp"
 
-// What a site may change about a point: anything, but its guards only ever tighten.
+// A site may change any key of a point, but may only tighten its guards. The rules are in point_keys.cpp.
 namespace rtu2mqtt::config {
 
 /// The point with the site's keys in place of its own. `min` and `max` are left to `tighten`.

@@ -76,7 +76,7 @@ bool Placeholders::includes(const Node& node) const {
 std::optional<Node> Placeholders::fill(const Node& node, std::string_view key) const {
     if (node.is_scalar()) return fill_scalar(node, key);
     if (node.is_mapping()) {
-        // There `if_option` would drop the defaults and keep the points; it stays, to be refused.
+        // In `defaults`, `if_option` would drop the defaults but keep the points. It is left in, and refused later.
         if (key == "defaults") return fill_mapping(node);
         return includes(node) ? std::optional{fill_mapping(without(node, {"if_option"}))} : std::nullopt;
     }

@@ -14,10 +14,10 @@ public:
     struct Binding {
         /// Nothing for an option that is not set.
         std::optional<Node> value{};
-        /// What `if_option` asks.
+        /// Whether `if_option` holds for it.
         bool is_on = false;
         bool is_secret = false;
-        /// Its mistake has been reported, so whatever uses it fails without a word.
+        /// Its mistake has been reported. What uses it fails without another message.
         bool is_broken = false;
     };
 

@@ -210,6 +210,11 @@ bool gains_access(const Point& in_map, const Point& in_site) {
     return in_site.access != in_map.access && (in_map.access != Access::read_write || in_site.access != Access::read);
 }
 
+/// A secret point is dangerous even where its map does not say so.
+bool drops_dangerous(const Point& in_map, const Point& in_site) {
+    return (in_map.writing.dangerous || in_map.secret) && !in_site.writing.dangerous;
+}
+
 template <bool Writing::* guard>
 bool turns_off(const Point& in_map, const Point& in_site) {
     return in_map.writing.*guard && !(in_site.writing.*guard);
@@ -225,7 +230,7 @@ bool changes_maps_value(const Point& in_map, const Point& in_site) {
 // clang-format off
 
 // Where the value is. read_field reads the keys that depend on each other.
-const KeyTable<Field> field_keys{"", {
+const KeyTable<Field> field_keys{
     {"table", &Field::table, takes::choice<model::Table>(choices::table).read_elsewhere(), "The Modbus table."},
     {"address", &Field::address, takes::integer<std::uint16_t>(0, 65535).read_elsewhere(),
      "The address on the wire, from 0.", {.replaces = {"register"}}},
@@ -240,7 +245,8 @@ const KeyTable<Field> field_keys{"", {
      "The bytes as they cross the wire, a the most significant.", {.only_for = only::registers}},
     {"bit", takes::integer(0, 63), "One bit of an unsigned integer, 0 the least significant.",
      {.replaces = {"bits", "mask"}}},
-    KeyRow<Field>{"mask", takes::number(), "ON when any of these bits is set. Read-only.", {.replaces = {"bit", "bits"}}}
+    KeyRow<Field>{"mask", takes::number(), "ON when any of these bits is set. Read-only.",
+                  {.replaces = {"bit", "bits"}}}
         .shown_by([](const Field& field) { return field.flag ? Json(field.mask) : Json(); }),
     {"bits", takes::range(), "A range of bits as a number: 8..11.", {.replaces = {"bit", "mask"}}},
     {"byte", takes::choice<std::size_t>(choices::byte), "Which half of the register a u8 or i8 is."},
@@ -255,10 +261,10 @@ const KeyTable<Field> field_keys{"", {
     {"terminated", &Field::terminated, takes::flag(), "A written string must leave room for a closing zero byte.",
      {.only_for = only::strings}},
     {"overlaps", takes::boolean(), "Allows a second view of the same bits."},
-}};
+};
 
 // What the raw value means. Each of a point's `cases` may have these keys too.
-const KeyTable<Case> meaning_keys{"", {
+const KeyTable<Case> meaning_keys{
     {"when", [](const Case& each) { return each.when ? each.when->text() : ""; }},
     {"scale", &Case::scale, takes::expression(), "value = raw × scale + offset. A number or an expression.",
      {.only_for = only::scaled_numbers}},
@@ -279,33 +285,33 @@ const KeyTable<Case> meaning_keys{"", {
     {"max", &Case::max, takes::expression(),
      "The greatest value that may be written. In a map it may be an expression; a site may only lower it.",
      {.only_for = only::scaled_numbers, .site = SiteOverride::adds_limit}},
-}};
+};
 
 namespace {
 
 // Who may use the point. These are read in the first pass.
-const KeyTable<Point> outline_keys{"", {
+const KeyTable<Point> outline_keys{
     {"access", &Point::access, takes::choice<Access>(choices::access),
      "Read-only, a setting, or an action that is not read back.", {.loosens = gains_access}},
     {"internal", &Point::role, internal_role(), "Only steps and expressions use it: never published or commanded.",
      {.loosens = [](auto& map, auto& site) { return map.role == model::Role::internal && site.role != map.role; }}},
     {"secret", &Point::secret, takes::flag(), "Never polled, published or logged.",
      {.loosens = [](auto& map, auto& site) { return map.secret && !site.secret; }}},
-}};
+};
 
 // How the value is worked out, and when it is None.
-const KeyTable<Point> value_keys{"", {
+const KeyTable<Point> value_keys{
     {"cases", &Point::cases,
      takes::list(takes::section(meaning_keys)).read_by(read_cases)
          .with_schema(takes::or_placeholder(takes::array_of(takes::defined("case")))),
      "The first whose \"when\" holds replaces those keys of the point."},
     {"invalid", &Point::sentinels, invalid_values(), "RAW: REASON. Raw values that mean \"no reading\".",
      {.only_for = only::raw_numbers, .site = SiteOverride::adds_entries}},
-    {"unknown_when", &Point::unknown_when, takes::conditions(), "EXPRESSION: REASON. The value is None while one holds.",
-     {.site = SiteOverride::adds_entries}},
-}};
+    {"unknown_when", &Point::unknown_when, takes::conditions(),
+     "EXPRESSION: REASON. The value is None while one holds.", {.site = SiteOverride::adds_entries}},
+};
 
-const KeyTable<Polling> polling_keys{"", {
+const KeyTable<Polling> polling_keys{
     {"poll", &Polling::poll_class, takes::choice<model::PollClass>(choices::poll),
      "At the device's interval, at its slow_interval, or when it appears.", {.replaces = {"interval"}}},
     {"interval", &Polling::interval, takes::duration(), "The point's own polling interval."},
@@ -316,9 +322,9 @@ const KeyTable<Polling> polling_keys{"", {
     {"read_alone", &Polling::alone, takes::flag(), "Gives the point a request of its own."},
     {"read_twice", &Polling::read_twice, takes::list(takes::number()),
      "Values that are believed only when two polls in a row give them.", {.only_for = only::not_text}},
-}};
+};
 
-const KeyTable<Writing> writing_keys{"", {
+const KeyTable<Writing> writing_keys{
     {"press", &Writing::press, takes::number().read_by(read_press).with_schema(takes::text()),
      "Makes a w point a button: the raw value that PRESS writes.",
      {.only_for = only::buttons, .loosens = changes_maps_value<&Writing::press>}},
@@ -332,7 +338,7 @@ const KeyTable<Writing> writing_keys{"", {
     {"refuse_when", &Writing::refuse_when, takes::conditions(), "EXPRESSION: REASON. No write while one holds.",
      {.site = SiteOverride::adds_entries}},
     {"dangerous", &Writing::dangerous, takes::flag(), "Only its exact name in writable allows writing it.",
-     {.loosens = [](auto& map, auto& site) { return (map.writing.dangerous || map.secret) && !site.writing.dangerous; }}},
+     {.loosens = drops_dangerous}},
     {"write_if_changed", &Writing::if_changed, takes::flag(), "A value that the instrument already has is not written.",
      {.loosens = turns_off<&Writing::if_changed>}},
     {"resets_others", &Writing::resets_others, takes::flag(),
@@ -350,9 +356,9 @@ const KeyTable<Writing> writing_keys{"", {
      {.only_for = only::with_safe_value, .loosens = [](auto& map, auto&) { return !map.writing.cancels.empty(); }}},
     {"session", &Writing::session, session_name(), "The edit session that a write needs.",
      {.loosens = changes_maps_value<&Writing::session>}},
-}};
+};
 
-const KeyTable<Display> display_keys{"", {
+const KeyTable<Display> display_keys{
     {"name", &Display::name, takes::text(), "The entity's name in Home Assistant."},
     {"description", &Display::description, takes::text(), "A remark for rtu2mqtt maps."},
     {"state_class", &Display::state_class,
@@ -363,7 +369,7 @@ const KeyTable<Display> display_keys{"", {
     {"enabled", &Display::enabled, takes::boolean(), "false registers the entity as disabled."},
     {"precision", &Display::precision, takes::integer(0, 15), "Decimals to display.", {.only_for = only::numbers}},
     {"icon", &Display::icon, takes::text().read_by(read_icon), "Such as mdi:pump."},
-}};
+};
 
 // clang-format on
 
@@ -381,18 +387,18 @@ Section checked_keys(const PointDraft& draft, Report& report) {
 
 }  // namespace
 
-const KeyList point_keys{"point", joined({field_keys.keys,
-                                          meaning_keys.keys,
-                                          value_keys.keys,
-                                          polling_keys.keys,
-                                          outline_keys.keys,
-                                          writing_keys.keys,
-                                          display_keys.keys,
-                                          {takes::if_option()}})};
+const KeyList point_keys{joined({field_keys.keys,
+                                 meaning_keys.keys,
+                                 value_keys.keys,
+                                 polling_keys.keys,
+                                 outline_keys.keys,
+                                 writing_keys.keys,
+                                 display_keys.keys,
+                                 {takes::if_option()}})};
 
-const KeyList case_keys{"case", joined({{Key{"when", takes::expression(), "The condition.", {.required = true}}},
-                                        meaning_keys.keys,
-                                        {takes::if_option()}})};
+const KeyList case_keys{joined({{Key{"when", takes::expression(), "The condition.", {.required = true}}},
+                                meaning_keys.keys,
+                                {takes::if_option()}})};
 
 WrittenPoint::WrittenPoint(const PointDraft& draft, Report& report)
     : Section{checked_keys(draft, report)}, draft_{draft} {}

@@ -12,7 +12,7 @@ namespace rtu2mqtt::config {
 namespace {
 
 constexpr std::size_t most_labels = 2000;
-// Each has a parser of some kilobytes.
+// Each expression has its own parser, which takes some kilobytes.
 constexpr std::size_t most_expressions = 20'000;
 
 std::shared_ptr<const model::Labels> read_labels(const Setting& setting) {
@@ -67,7 +67,7 @@ std::nullopt_t Scope::reject_unknown(const Setting& name, const std::string& mes
 }
 
 std::string Scope::point_suggestion(const std::string& name) const {
-    // Each search reads every name, and so many mistakes are never all shown.
+    // Each search reads every name, so stop searching when there are more mistakes than can be shown.
     constexpr std::size_t most_searches = 1000;
     return report_.count() < most_searches ? suggestion(name, point_names_) : "check its spelling";
 }

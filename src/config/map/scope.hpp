@@ -34,7 +34,7 @@ public:
     /// Whether an expression that was read so far names the point.
     [[nodiscard]] bool is_operand(model::PointIndex index) const;
 
-    /// A point with a mistake keeps its name, but nothing is judged by the rest of it.
+    /// Others may still name a point that has a mistake, but the checks that need its keys are skipped.
     void mark_broken(model::PointIndex index) { broken_.insert(index); }
     [[nodiscard]] bool is_broken(model::PointIndex index) const { return broken_.contains(index); }
 
@@ -55,7 +55,7 @@ private:
     std::unordered_map<std::string, model::Expression> expressions_;
 };
 
-/// A reason that may quote the setting's value, unless that is concealed.
+/// `reason`, which may quote the setting's value. For a concealed value, a reason that does not quote it.
 std::string without_secret(const Setting& setting, const std::string& reason);
 
 }  // namespace rtu2mqtt::config

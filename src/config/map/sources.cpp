@@ -56,15 +56,15 @@ std::optional<std::filesystem::path> MapSources::locate(const Setting& name, con
     if (id->find('/') != std::string::npos || id->ends_with(".yaml")) {
         return name.reject_value("is a file; give its name without .yaml, and its folder in map_dirs");
     }
-    // Passing over the files that are being extended lets a map extend the one that it hides.
-    bool passed_over = false;
+    // Files that are already in the chain are skipped, so a site's map can extend the installed map of its name.
+    bool skipped = false;
     for (const auto& folder : folders_) {
         auto file = folder / (*id + ".yaml");
         if (!is_map_file(file)) continue;
         if (std::ranges::none_of(extending, [&](const auto& other) { return is_same_file(file, other); })) return file;
-        passed_over = true;
+        skipped = true;
     }
-    if (passed_over) return name.reject_value("leads back to this map; maps cannot extend each other in a circle");
+    if (skipped) return name.reject_value("leads back to this map; maps cannot extend each other in a circle");
     return name.reject_value("is not a map; " + suggestion(*id, names()));
 }
 

@@ -14,9 +14,9 @@ namespace rtu2mqtt::config {
 struct MapSource {
     std::string id{};
     std::filesystem::path file{};
-    /// The documents, the most basic first.
+    /// The documents: first the map that extends no other, and last this one.
     std::vector<Node> layers{};
-    /// Their keys merged, but for `points`, `blocks` and `rules`.
+    /// All their keys merged, except `points`, `blocks` and `rules`.
     Node head{};
     std::size_t digest = 0;
 };
@@ -29,7 +29,7 @@ public:
     /// Sorted.
     [[nodiscard]] std::vector<std::string> names() const;
 
-    // Each of these gives nothing when it has reported why.
+    // Each of these returns nothing when a mistake was reported.
     std::optional<MapSource> named(const Setting& name);
     std::optional<MapSource> from_file(const std::filesystem::path& file);
     std::optional<MapSource> from_document(const Node& document, const std::filesystem::path& file);

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "config/map/point_keys.hpp"
+#include "config/site.hpp"
 #include "config/text_file.hpp"
 #include "unit/config/helpers.hpp"
 
@@ -10,15 +12,15 @@ namespace {
 
 std::string source_file(const std::string& path) { return must(read_text_file(RTU2MQTT_SOURCE_DIR "/" + path)); }
 
-/// The keys of the top level and of every definition.
+/// The members of every `properties`, however deep.
 std::vector<std::string> keys_in(const model::Json& schema) {
-    const auto top = nlohmann::json::parse(schema.text());
-    nlohmann::json properties = top.at("properties");
-    for (const auto& definition : top.at("definitions")) {
-        properties.update(definition.value("properties", nlohmann::json::object()));
-    }
+    const nlohmann::json leaves = nlohmann::json::parse(schema.text()).flatten();
     std::vector<std::string> keys;
-    for (const auto& property : properties.items()) keys.push_back(property.key());
+    for (const auto& leaf : leaves.items()) {
+        const auto owner = nlohmann::json::json_pointer{leaf.key()}.parent_pointer();
+        if (!leaf.key().ends_with("/description") || owner.parent_pointer().empty()) continue;
+        if (owner.parent_pointer().back() == "properties") keys.push_back(owner.back());
+    }
     return keys;
 }
 
@@ -49,6 +51,27 @@ TEST(Types, AreAllInTheDocs) {
     for (const std::string_view name : model::type_names) {
         EXPECT_THAT(page, testing::HasSubstr('`' + std::string{name} + '`'));
     }
+}
+
+TEST(Keys, OfAPointAreListedOnceAndReplaceOnlyEachOther) {
+    for (const Key& key : point_keys.keys) {
+        EXPECT_THAT(point_keys.names, testing::Contains(key.name).Times(1));
+        EXPECT_THAT(key.rules.replaces, testing::IsSubsetOf(point_keys.names)) << key.name;
+    }
+}
+
+TEST(Keys, AreShownAsTheyWereReadWithoutSecrets) {
+    const Site site = must(parse_site(R"(mqtt: {username: u, password: hunter2}
+lines: {a: {port: 'tcp://localhost:1502'}}
+devices: {d: {line: a, address: 0x10, map: icon-c400, max_age: 1500ms, points: {temperature: {max_age: 120s}}}})"));
+    const std::string text = to_json(site).text();
+    const auto shown = nlohmann::json::parse(text);
+    EXPECT_THAT(text, testing::Not(testing::HasSubstr("hunter2")));
+    EXPECT_THAT(text, testing::HasSubstr(R"("max_age":"2min")"));
+    EXPECT_EQ(shown.at("mqtt").at("password"), "***");
+    EXPECT_EQ(shown.at("lines").at("a").at("port"), 1502);
+    EXPECT_EQ(shown.at("devices").at("d").at("address"), 16);
+    EXPECT_EQ(shown.at("devices").at("d").at("max_age"), "1.5s");
 }
 
 }  // namespace

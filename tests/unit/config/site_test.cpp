@@ -237,6 +237,7 @@ TEST_F(SiteFile, TheSiteCannotLoosenAGuard) {
         {"reset: {dangerous: false}", "loosens"},
         {"reset: {press: 2}", "loosens"},
         {"key: {secret: false}", "loosens"},
+        {"key: {dangerous: false}", "loosens"},
         {"key: {access: rw}", "loosens"},
         {"hidden: {internal: false}", "loosens"},
         {"level: {access: rw}", "cannot be written"},

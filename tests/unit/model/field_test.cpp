@@ -265,5 +265,21 @@ TEST(PackedField, ALayoutMustMakeAWholeValue) {
     EXPECT_EQ(error_of(check_layout(Type::u16, "Vv")), "the type u16 takes no layout");
 }
 
+// A new row of the type table fails here until its codec is written.
+TEST(Types, EachRowHasItsCodec) {
+    for (const TypeInfo& row : type_table) {
+        SCOPED_TRACE(row.name);
+        const Field field{.length = fixed_length(row.type).value_or(1), .type = row.type};
+        if (row.encoding == Encoding::packed) {
+            EXPECT_THAT(error_of(check_layout(row.type, "--")), HasSubstr("lacks"));
+        } else if (field.is_number()) {
+            const Range ends = raw_range(field).value_or(Range{Decimal::scaled(-15, -1), Decimal{1024}});
+            for (const Decimal& end : {ends.low, ends.high}) {
+                EXPECT_EQ(to_text(decode(field, encode(field, end).value())), end.text());
+            }
+        }
+    }
+}
+
 }  // namespace
 }  // namespace rtu2mqtt::model
