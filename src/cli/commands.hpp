@@ -78,7 +78,7 @@ struct WriteOptions {
     std::string record{};
     std::string assign_address{};
     bool dry_run = false;
-    /// The answer to any question.
+    /// Confirms a dangerous write without a question.
     bool yes = false;
     bool json = false;
 };

@@ -22,7 +22,7 @@ using Maps = std::vector<config::MapSummary>;
 
 constexpr Duration usual_scan_timeout = std::chrono::milliseconds{200};
 
-/// A broken map is no reason not to look for devices.
+/// A broken map gives a warning, and the scan goes on without it.
 Maps load_maps(std::vector<fs::path> folders) {
     std::ranges::copy(config::installed_map_dirs(), std::back_inserter(folders));
     const config::MapLibrary library{std::move(folders)};
@@ -66,7 +66,7 @@ Checked<Links> links_to_try(const ScanOptions& options, const Maps& maps) {
         }
     }
     if (links.size() > 1 && !links.front().is_serial()) {
-        return wrong_usage("a converter's baud rate and parity are set in the converter, so they cannot be swept");
+        return wrong_usage("a converter's baud rate and parity are set in the converter, so a scan cannot try several");
     }
     return links;
 }

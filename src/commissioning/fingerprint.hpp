@@ -10,8 +10,8 @@
 // Telling what a device is from what it answers. No I/O.
 namespace rtu2mqtt::commissioning {
 
-/// The points that a map's fingerprint needs, each after those that it depends on. Nothing when the map has none, or
-/// when that would take more than a scan may do: it reads only registers, and no secret.
+/// The points that a map's fingerprint needs, each after those that it depends on. Nothing when the map has no
+/// fingerprint, or when it needs a coil, a discrete input or a secret, which a scan never reads.
 std::optional<std::vector<model::PointIndex>> fingerprint_points(const model::DeviceMap& map);
 
 /// The texts of a reply to FC43/14, as one line of UTF-8.

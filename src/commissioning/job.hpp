@@ -12,7 +12,7 @@ using bus::Task;
 using model::Duration;
 using model::Result;
 
-/// Is told how many of a job's steps are done, and what the job is doing now.
+/// Reports how many of a job's steps are done, and what the job is doing now.
 using OnProgress = std::function<void(std::size_t done, std::size_t total, const std::string& activity)>;
 
 /// What a command does on a line. It works, cleans up, and ends. All its callbacks run on the line's thread.

@@ -14,7 +14,7 @@ namespace rtu2mqtt::commissioning {
 /// Asks for a read to be repeated.
 struct Watch {
     Duration interval{};
-    /// Is told how each round went, and returns whether to go on.
+    /// Called with the result of each round. Returns whether to go on.
     std::function<bool(const Result<>&)> on_round{};
 };
 
@@ -65,7 +65,7 @@ Result<RecordQuery> parse_record_query(const model::DeviceMap& map, const std::s
 Result<std::vector<std::string>> selector_values(const model::Point& selector, const model::Format& format,
                                                  const std::string& asked);
 
-/// Is given one entry of a record, and returns whether to go on.
+/// Called with each entry of a record. Returns whether to go on.
 using OnEntry = std::function<bool(const PointValues&)>;
 
 std::unique_ptr<Job> make_record_read(bus::Line& line, const Target& target, RecordQuery query, OnEntry on_entry,

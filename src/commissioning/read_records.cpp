@@ -100,7 +100,7 @@ private:
         return command;
     }
 
-    // Selecting again does no harm, and one lost frame should not end a download of minutes.
+    // It tries again, because one lost frame should not end a long download. Selecting an entry twice does no harm.
     Task<model::CommandResult> get(std::size_t entry) {
         constexpr int most_attempts = 3;
         const model::Command command = command_for(entry);

@@ -150,7 +150,7 @@ private:
     Task<Outcome> ask(Candidate& candidate, Request request) {
         constexpr int most_attempts = 3;
         if (line_error_) co_return tl::make_unexpected(*line_error_);
-        // The device may be any of them, and the trace must not show its password.
+        // The device may fit any of the maps, and the trace must not show its password.
         request.secret = std::ranges::any_of(
             plan_.maps, [&](const config::MapSummary& map) { return reads_a_secret(*map.preview, request); });
         bus::Claim claim{bus::Priority::urgent};

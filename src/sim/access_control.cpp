@@ -182,7 +182,7 @@ void AccessControl::finish_commit() {
 }
 
 void AccessControl::abort() {
-    // Without a commit there is no staged copy: the writes have taken effect.
+    // A session without a commit step cannot be undone, because each write took effect at once.
     const bool staged = last_write(session_->commit) != nullptr;
     for (PointIndex index = 0; staged && index < map_.points.size(); ++index) {
         const model::Point& point = map_.points[index];

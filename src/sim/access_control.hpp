@@ -23,7 +23,7 @@ public:
     [[nodiscard]] bool may_read(const Cell& cell) const;
     [[nodiscard]] bool may_write(PointIndex point) const;
 
-    /// Is told which points were just written. On an exception, the caller undoes the write.
+    /// Called with the points that were just written. On an exception, the caller undoes the write.
     OrException<> on_write(const std::set<PointIndex>& written, model::TimePoint now);
 
 private:

@@ -141,7 +141,7 @@ private:
     }
 
     const model::DeviceMap& map_;
-    /// Of the points and then the variables.
+    /// The names of the points, and then those of the variables.
     std::vector<std::string> names_;
     Behaviour behaviour_;
 };

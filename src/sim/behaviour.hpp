@@ -19,7 +19,7 @@ namespace rtu2mqtt::sim {
 
 using model::PointIndex;
 
-/// The variables that every expression may name. They follow the map's points, and the file's own follow them.
+/// The variables that every expression may name. Indexes count the points, then these, then the file's own.
 enum class BuiltIn : std::uint8_t { uptime, idle, wave, written };
 constexpr std::array<std::string_view, 4> built_in_names{"uptime", "idle", "wave", "written"};
 
@@ -73,8 +73,8 @@ struct Behaviour {
 /// An empty node gives a plain device.
 config::Loaded<Behaviour> read_behaviour(const config::Node& document, const model::DeviceMap& map);
 
-/// The file beside the first map of that name in `folders`, or else the one of the map that it extends, with what
-/// that file extends merged in. An empty node when there is none.
+/// Loads the map's simulation file, with what that file extends. A map without one uses the file of the map that it
+/// extends. The node is empty when there is no file.
 config::Loaded<config::Node> find_behaviour(const std::string& map_name,
                                             std::span<const std::filesystem::path> folders);
 

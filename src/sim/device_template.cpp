@@ -14,7 +14,7 @@ using model::Point;
 using model::Type;
 
 double typical_number(const Point& point, const model::Format& format, PointIndex index) {
-    // An exponent, a factor or a mode: small, so that what depends on it stays readable.
+    // Others depend on this point, so it may be an exponent or a factor. With 1 their values stay readable.
     if (!point.dependents.empty()) return 1;
     static const std::map<std::string, double, std::less<>> by_unit{
         {"°C", 21.5}, {"°F", 70.7}, {"V", 230}, {"A", 4.2}, {"Hz", 50},
@@ -75,7 +75,7 @@ void meet_conditions(Memory& memory, const model::DeviceMap& map) {
     }
 }
 
-/// Each after the points that its scale depends on.
+/// Each point comes after the points that its scale depends on.
 std::vector<PointIndex> in_dependency_order(const model::DeviceMap& map) {
     std::vector<PointIndex> order(map.points.size());
     std::iota(order.begin(), order.end(), PointIndex{0});

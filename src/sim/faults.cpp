@@ -64,7 +64,8 @@ std::vector<Transmission> FaultInjector::transmit(Bytes reply, std::uint16_t tra
                          static_cast<std::uint8_t>(Exception::gateway_got_no_reply)})}};
     }
     if (fault == FaultKind::wrong_length) return {{{}, framed(of_another_length(std::move(reply)))}};
-    if (fault == FaultKind::foreign) return {{{}, framed(from_another_unit(reply))}, {timing_.pause(), framed(reply)}};
+    if (fault == FaultKind::foreign)
+        return {{{}, framed(from_another_device(reply))}, {timing_.pause(), framed(reply)}};
     return damage(framed(reply), *fault, timeout);
 }
 
@@ -107,7 +108,7 @@ std::vector<Transmission> FaultInjector::babble(Duration length) {
     return stream;
 }
 
-/// Mostly what a driver leaves on the line as it switches.
+/// Mostly 00 and FF, which an RS485 driver causes when it switches on or off.
 Bytes FaultInjector::stray_bytes() {
     Bytes bytes(1 + below(3));
     for (std::uint8_t& byte : bytes)
@@ -115,9 +116,9 @@ Bytes FaultInjector::stray_bytes() {
     return bytes;
 }
 
-Bytes FaultInjector::from_another_unit(Bytes reply) {
-    // An address far from the asked one, as neighbours on a line have neighbouring addresses, and a forged reply
-    // from a unit that is asked next could not be told from its own.
+Bytes FaultInjector::from_another_device(Bytes reply) {
+    // Devices on a line usually have neighbouring addresses, so choose a distant one. No master could tell a forged
+    // reply from the true reply of the device that it asks next.
     reply[0] = static_cast<std::uint8_t>(1 + ((reply[0] + 100 + below(40)) % 247));
     for (std::size_t i = 3; carries_data(reply) && i < reply.size(); ++i) reply[i] ^= 0xFFU;
     return reply;

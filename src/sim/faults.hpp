@@ -53,7 +53,7 @@ private:
     std::vector<Transmission> damage(modbus::Bytes frame, FaultKind fault, modbus::Duration timeout);
     std::vector<Transmission> babble(modbus::Duration length);
     modbus::Bytes stray_bytes();
-    modbus::Bytes from_another_unit(modbus::Bytes reply);
+    modbus::Bytes from_another_device(modbus::Bytes reply);
 
     /// From 0 to below `limit`. std::uniform_int_distribution would differ between C++ libraries.
     std::size_t below(std::size_t limit) { return random_() % limit; }

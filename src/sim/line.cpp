@@ -105,7 +105,7 @@ void Line::clear() {
 }
 
 Duration Line::time_of(std::size_t frame_size) const {
-    // Behind a gateway, a checksum takes the place of the header.
+    // On the serial line behind a gateway, the frame has a CRC instead of the MBAP header.
     constexpr std::size_t saved = modbus::mbap_header_size - modbus::crc_size;
     if (link_.protocol == Protocol::tcp) frame_size -= std::min(frame_size, saved);
     return timing_.character() * static_cast<int>(frame_size);

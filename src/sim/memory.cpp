@@ -163,7 +163,7 @@ model::Result<model::Format> Memory::format(PointIndex point) {
 bool Memory::is_within_limits(PointIndex point) {
     const model::Point plain = as_device_has_it(map_->points[point]);
     const auto words = words_of(point);
-    // Decoding forgives what a device would not: bits above a byte, or an `ON` other than 1.
+    // A device refuses a u8 above 255 and a bool above 1, although decoding would accept them.
     if (plain.field.mask == 0 && plain.field.type == model::Type::u8 && plain.field.order == model::ByteOrder::abcd &&
         words[0] > 0xFF)
         return false;

@@ -40,8 +40,8 @@ public:
     std::optional<double> evaluate(const model::Expression& expression);
     bool holds(const model::Expression& expression) { return evaluate(expression).value_or(0) != 0; }
 
-    /// Changes the points that the expression names until it holds, or fails, as wanted. Few and small changes are
-    /// tried; if none does it, nothing changes.
+    /// Changes the points that the expression names until it has the wanted result. It tries only a few
+    /// values; if none of them works, nothing changes.
     void force(const model::Expression& expression, bool wanted);
 
     /// With the map's limits, not the site's.

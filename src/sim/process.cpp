@@ -34,7 +34,7 @@ void Process::move(const Cell& cell) {
         const double centre = centres_[point];
 
         if (motion == Motion::ticks) {
-            // Downwards where upwards would stop at the type's limit.
+            // A value near the top of its type counts downwards.
             const auto range = model::raw_range(template_.map->points[point].field);
             const double step = std::fmod(std::floor(uptime_), 100);
             memory_.set_raw_number(point,

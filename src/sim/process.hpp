@@ -33,7 +33,7 @@ private:
     double idle_ = 0;
     /// The raw values about which measurements move.
     std::map<PointIndex, double> centres_;
-    /// Lagging values unrounded, or small steps would never add up.
+    /// Values with a `lag`, before rounding. In a register, their small steps would be rounded away.
     std::map<PointIndex, double> lagging_;
 };
 

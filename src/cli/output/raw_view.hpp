@@ -5,7 +5,7 @@
 #include "commissioning/read.hpp"
 #include "model/json.hpp"
 
-// Registers of unknown meaning, in every way that they could be meant.
+// Shows raw registers in every type and byte order.
 namespace rtu2mqtt::cli {
 
 void print_raw_tables(std::ostream& out, const commissioning::RawBlock& block);

@@ -8,7 +8,7 @@
 
 namespace rtu2mqtt::cli {
 
-/// A whole, read-only site file. A device that needs a decision of the user's is in it as a comment.
+/// A whole, read-only site file. A device is commented out when the user must still choose its map or options.
 std::string site_snippet(const commissioning::ScanResult& scan, const std::vector<std::filesystem::path>& map_dirs);
 
 /// The link in `folder` that leads to the same port, and still will after a reboot; or else `port`.

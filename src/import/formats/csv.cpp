@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t most_columns = 1024;
 
+/// Removes what spreadsheets add to a cell's text.
 std::string tidied(std::string cell) {
     for (const std::string_view space : {"\u00A0", "\u202F", "\n", "\t"}) {
         for (auto at = cell.find(space); at != std::string::npos; at = cell.find(space, at)) {

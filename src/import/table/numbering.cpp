@@ -75,7 +75,8 @@ void Numbering::decide_base() {
 }
 
 void Numbering::ask_for_base(const SheetRow& example, bool may_be_register_numbers) {
-    if (may_be_register_numbers) base_ = first_register;  // so that no table is asked for that may not be needed
+    // Register numbers include their table, so do not ask for --table yet.
+    if (may_be_register_numbers) base_ = first_register;
     draft_.ask(example.line,
                may_be_register_numbers ? "the number of the first holding register: --base 40001, 40000, 1 or 0"
                                        : "--base 0 if they are as on the wire, or --base 1",

@@ -48,7 +48,7 @@ private:
     const ImportFlags& flags_;
     MapDraft& draft_;
     bool is_hexadecimal_ = false;
-    /// `40001.0` is then a bit, rather than a spreadsheet's way to write a whole number.
+    /// Whether there are addresses such as `40001.3`. If so, `40001.0` means bit 0 and not the whole register.
     bool has_fractions_ = false;
     int base_ = 0;
 };

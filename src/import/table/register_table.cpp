@@ -232,7 +232,7 @@ private:
             if (*offset != Decimal{}) point.keys.emplace_back("offset", offset->text());
         }
         if (const std::string_view unit = cell(row, Column::unit); !unit.empty()) {
-            // `0.1 V` is a scale too, and whether the scale column repeats it cannot be told.
+            // A unit such as `0.1 V` has a scale in it, which the scale column may or may not repeat.
             const bool hides_scale = unit.find_first_of("0123456789") == 0 && !unit.starts_with("1/");
             if (hides_scale) return not_understood("unit", unit);
             point.keys.emplace_back("unit", yaml_text(unit));
