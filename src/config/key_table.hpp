@@ -40,7 +40,7 @@ struct KeyContext {
 template <typename Result, typename Argument>
 struct KeyFunction {
     KeyFunction() = default;
-    KeyFunction(std::invocable<const Argument&, const KeyContext&> auto function) : call{function} {}
+    KeyFunction(std::invocable<const Argument&, const KeyContext&> auto function) : call{std::move(function)} {}
     KeyFunction(std::invocable<const Argument&> auto function)
         : call{[function](const Argument& argument, const KeyContext& /*context*/) -> Result {
               return std::invoke(function, argument);
@@ -136,6 +136,7 @@ struct KeyRow : Key {
         };
         if (!type.read.call) return;
         read = [member, reader = type.read.call](const Setting& setting, const KeyContext& context, T& target) {
+            // NOLINTNEXTLINE(bugprone-optional-value-conversion): only some members are optional
             if (auto value = reader(setting, context)) target.*member = std::move(*value);
         };
     }

@@ -23,10 +23,10 @@ Character first_character(std::string_view text) {
     if (lead < 0x80) return {text.substr(0, 1), lead, true};
 
     const std::string_view longest = text.substr(0, 4);
-    const char* end = longest.data();
     if (utf8::find_invalid(longest.begin(), longest.end()) == longest.begin()) return {text.substr(0, 1), lead, false};
+    auto end = longest.begin();
     const std::uint32_t code = utf8::unchecked::next(end);
-    return {{text.data(), end}, code, true};
+    return {{longest.begin(), end}, code, true};
 }
 
 Character take_character(std::string_view& text) {
