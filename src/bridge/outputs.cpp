@@ -13,13 +13,13 @@ namespace rtu2mqtt::bridge {
 
 Outputs::Outputs(const outputs::CommandHandlers& handlers, std::function<bool(model::Duration)> lines_are_responsive)
     : lines_are_responsive_{std::move(lines_are_responsive)} {
-    // The outputs that share the connection of the plain topics come before it. They are then configured before it
-    // connects, and destroyed before it is.
+    // The plain topics come last. The outputs that share their connection are then configured before it opens, and
+    // the status page knows a result before the sender of the command does.
     auto topics = std::make_unique<outputs::topics::TopicsOutput>(handlers, *statistics_);
     outputs_.push_back(outputs::telemetry::make_output(*topics, statistics_));
     outputs_.push_back(outputs::homeassistant::make_output(*topics, *statistics_));
-    outputs_.push_back(std::move(topics));
     outputs_.push_back(outputs::web::make_output(*statistics_, [this] { return is_responsive(); }));
+    outputs_.push_back(std::move(topics));
 }
 
 Outputs::~Outputs() {

@@ -7,6 +7,7 @@
 #include <atomic>
 #include <bit>
 #include <chrono>
+#include <iterator>
 #include <limits>
 #include <mutex>
 #include <utility>
@@ -19,7 +20,6 @@ namespace paho = ::mqtt;
 // Paho's own limit throws even while connected. The Outbox is what bounds the queue.
 constexpr int paho_queue_limit = 1 << 20;
 constexpr int widest_window = 64;
-constexpr std::size_t fewest_packets_to_cork = 3;
 
 class ActionListener : public paho::iaction_listener {
 public:
@@ -144,25 +144,27 @@ public:
 
     [[nodiscard]] BrokerTerms terms() const override { return terms_; }
 
-    // Only a QoS 0 message tells when it has been written, so the cork comes out after the last of those.
+    /// See `shortest_batch` for why Paho's thread publishes most of the packets.
     void send(std::vector<Packet> packets) override try {
-        const std::scoped_lock lock{client_mutex_};
-        if (!client_) return;
+        const std::scoped_lock client_lock{client_mutex_};
         std::erase_if(packets, [&](const Packet& packet) { return refuse_if_too_large(packet); });
-        const auto last = std::ranges::find(packets.rbegin(), packets.rend(), Ticket{0}, &Packet::ticket);
-        if (last != packets.rend() && packets.size() >= fewest_packets_to_cork) socket_.set_corked(true);
-        for (auto& packet : packets) {
-            if (packet.ticket != 0) {
-                send_answerable(packet);
-            } else if (&packet != &*last) {
-                client_->publish(message_of(packet));
-            } else {
-                ++unfinished_;
-                client_->publish(message_of(packet), nullptr, on_last_written_);
-            }
+        if (!client_ || packets.empty()) return;
+        std::unique_lock lock{batch_mutex_};
+        if (has_batch_) {
+            std::ranges::move(packets, std::back_inserter(batch_));
+            lock.unlock();
+            client_->unsubscribe(wake_up_filter);
+        } else if (packets.size() >= shortest_batch && packets.front().ticket == 0) {
+            has_batch_ = true;
+            std::move(packets.begin() + 1, packets.end(), std::back_inserter(batch_));
+            lock.unlock();
+            client_->publish(message_of(packets.front()), nullptr, on_first_written_);
+        } else {
+            lock.unlock();
+            submit(*client_, packets);
         }
     } catch (const paho::exception& error) {
-        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
+        abort_after(error);
     }
 
     void abort(const std::string& cause) override {
@@ -177,7 +179,7 @@ public:
     }
 
     [[nodiscard]] bool is_accepted() const override { return accepted_; }
-    [[nodiscard]] bool has_unfinished() const override { return unfinished_ > 0; }
+    [[nodiscard]] bool has_unfinished() const override { return has_batch_ || unfinished_ > 0; }
 
     [[nodiscard]] std::optional<ConnectFailure> failure() const override {
         const std::scoped_lock lock{failure_mutex_};
@@ -206,17 +208,49 @@ private:
                                      packet.retain);
     }
 
-    void send_answerable(Packet& packet) {
+    void abort_after(const paho::exception& error) {
+        abort(error.get_return_code() == MQTTASYNC_DISCONNECTED ? "the connection was closed" : error.what());
+    }
+
+    void submit_batch(paho::iasync_client& client) try {
+        while (true) {
+            std::unique_lock lock{batch_mutex_};
+            auto packets = std::exchange(batch_, {});
+            has_batch_ = !packets.empty();
+            if (packets.empty()) return;
+            lock.unlock();
+            submit(client, packets);
+        }
+    } catch (const paho::exception& error) {
+        abort_after(error);
+    }
+
+    /// Of the QoS 0 messages, only the last is watched until it has been written.
+    void submit(paho::iasync_client& client, std::vector<Packet>& packets) {
+        const auto last = std::ranges::find(packets.rbegin(), packets.rend(), Ticket{0}, &Packet::ticket);
+        for (auto& packet : packets) {
+            if (packet.ticket != 0) {
+                submit_answerable(client, packet);
+            } else if (&packet != &*last) {
+                client.publish(message_of(packet));
+            } else {
+                ++unfinished_;
+                client.publish(message_of(packet), nullptr, on_last_written_);
+            }
+        }
+    }
+
+    void submit_answerable(paho::iasync_client& client, Packet& packet) {
         ++unfinished_;
         auto* context = as_context(packet.ticket);
         if (packet.kind == Packet::Kind::publish) {
-            client_->publish(message_of(packet), context, on_answer_);
+            client.publish(message_of(packet), context, on_answer_);
         } else if (packet.kind == Packet::Kind::unsubscribe) {
-            client_->unsubscribe(packet.topic, context, on_answer_);
+            client.unsubscribe(packet.topic, context, on_answer_);
         } else {
             // At QoS 0 the broker never delivers a command twice. One filter a call, since several crash Paho.
             const bool keeps_flag = packet.kind == Packet::Kind::subscribe_commands;
-            client_->subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
+            client.subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
         }
     }
 
@@ -252,13 +286,17 @@ private:
     mutable std::mutex failure_mutex_;
     std::optional<ConnectFailure> failure_;
 
+    std::mutex batch_mutex_;
+    std::vector<Packet> batch_;
+    std::atomic<bool> has_batch_ = false;
+    /// Batches that are not written yet, and packets that are not answered.
     std::atomic<int> unfinished_ = 0;
 
     ActionListener on_connect_{[this](const paho::token& token, bool succeeded) { on_connect(token, succeeded); }};
     ActionListener on_answer_{[this](const paho::token& token, bool succeeded) { on_answer(token, succeeded); }};
-    ActionListener on_last_written_{[this](const paho::token&, bool) {
-        --unfinished_;
-        socket_.set_corked(false);
+    ActionListener on_last_written_{[this](const paho::token&, bool) { --unfinished_; }};
+    ActionListener on_first_written_{[this](const paho::token& token, bool succeeded) {
+        if (succeeded) submit_batch(*token.get_client());
     }};
     paho::token_ptr connect_token_;
     std::mutex client_mutex_;

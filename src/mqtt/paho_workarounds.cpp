@@ -77,11 +77,6 @@ std::map<std::string, Socket> sockets_to(const Addresses& addresses, std::uint16
     return sockets;
 }
 
-void set_tcp_option(int descriptor, int option, bool on) {
-    const int value = on ? 1 : 0;
-    if (descriptor >= 0) setsockopt(descriptor, IPPROTO_TCP, option, &value, sizeof value);
-}
-
 void set_timeouts(const Socket& socket, std::chrono::milliseconds timeout) {
     timeval limit{};
     limit.tv_sec = static_cast<int>(timeout.count() / 1000);
@@ -141,9 +136,10 @@ Socket::~Socket() {
     if (descriptor_ >= 0) close(descriptor_);
 }
 
-void Socket::send_without_delay() const { set_tcp_option(descriptor_, TCP_NODELAY, true); }
-
-void Socket::set_corked(bool corked) const { set_tcp_option(descriptor_, TCP_CORK, corked); }
+void Socket::send_without_delay() const {
+    const int on = 1;
+    if (descriptor_ >= 0) setsockopt(descriptor_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+}
 
 void Socket::shut_down() const {
     if (descriptor_ >= 0) shutdown(descriptor_, SHUT_RDWR);

@@ -11,20 +11,27 @@
 #include "model/service_settings.hpp"
 
 // What Paho gets wrong or leaves out, and what we do about it. docs/performance.md has the measurements.
-// Debian 12 has Paho C 1.3.12 with C++ 1.2.0, and Debian 13 has C 1.3.14 with C++ 1.5.2. Both need each workaround,
-// unless it says otherwise.
+// Debian 12 has Paho C 1.3.12 with C++ 1.2.0, and Debian 13 has C 1.3.14 with C++ 1.5.2. Each workaround is needed on
+// Debian 12. Where a comment names no version, the newer Paho has not been tried without it.
 namespace rtu2mqtt::mqtt {
 
 /// Call before any thread starts.
 void prepare_process();
 
-/// After a second without input, Paho stops listening for 100 ms, and a command would have to wait.
-/// So the broker is probed when it has been quiet for this long.
+/// After a second without input, Paho stops listening for 100 ms, and a command would have to wait (up to C 1.3.15
+/// at least). So the broker is probed when it has been quiet for this long.
 inline constexpr std::chrono::milliseconds longest_quiet{850};
 
 /// Paho's sending thread sometimes misses that it was given a message, and sleeps for a second unless it is given
 /// another. So a probe follows a message that is still unfinished after this time.
 inline constexpr std::chrono::milliseconds stall_check_after{10};
+
+/// Paho wakes its sending thread for every message, and the two threads then take turns at its locks. So of a batch of
+/// this many packets or more, we publish only the first. That thread publishes the rest when it has written the first.
+inline constexpr std::size_t shortest_batch = 3;
+/// If more packets come while a batch is waiting, the thread may have missed its first message. To unsubscribe from a
+/// filter that was never subscribed wakes it, and sends no message out of order.
+inline constexpr auto wake_up_filter = "never-subscribed";
 
 /// Our own handle on a socket. The calls do nothing when there is no socket.
 class Socket {
@@ -40,10 +47,8 @@ public:
 
     [[nodiscard]] int descriptor() const { return descriptor_; }
 
-    /// Paho has no option for TCP_NODELAY, and without it a result waits 40 ms behind its state.
+    /// Paho has no option for TCP_NODELAY, up to C 1.3.15 at least. Without it a result waits 40 ms behind its state.
     void send_without_delay() const;
-    /// Paho writes each message by itself. While the socket is corked, the kernel gathers them into full segments.
-    void set_corked(bool corked) const;
     /// Paho always says goodbye when it closes a connection, and the broker then does not publish the will.
     void shut_down() const;
 

@@ -10,7 +10,8 @@
 namespace rtu2mqtt::outputs {
 
 /// Where an output hands in the commands that it receives. Each output calls them one at a time, in order of arrival.
-/// They may call `Output::on_result`.
+/// They may call `Output::on_result`. `configure` and `stop_input` wait for a running handler, so their caller must
+/// not hold a lock that a handler takes.
 struct CommandHandlers {
     std::function<void(model::Command)> on_command{};
     std::function<void()> on_connection_lost{};

@@ -27,6 +27,8 @@ void Publisher::set_plant(std::shared_ptr<const model::Plant> plant) {
             device.is_queued = false;
             enqueue(device);
         } else {
+            // The last news of a replaced device, such as `offline`, must not wait for the scan.
+            if (kept && kept.mapped().is_scanned) publish(kept.mapped());
             devices_[state->spec().name] = {state, std::vector<std::uint32_t>(state->spec().map->points.size())};
         }
     }
@@ -36,7 +38,7 @@ void Publisher::set_plant(std::shared_ptr<const model::Plant> plant) {
 }
 
 void Publisher::start_over() {
-    devices_.clear();
+    for (auto& [name, device] : devices_) std::ranges::fill(device.revisions, 0);
     set_plant(plant_);
 }
 

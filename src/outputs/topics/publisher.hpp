@@ -29,7 +29,7 @@ public:
 
     /// New devices wait for the end of a new scan, and the others carry on.
     void set_plant(std::shared_ptr<const model::Plant> plant);
-    /// Treats every device as new.
+    /// Scans again and repeats every state, for an extension that has been switched on or off.
     void start_over();
     void on_change(std::string_view device);
     void on_retained(const mqtt::Incoming& message, model::TimePoint now);

@@ -359,6 +359,15 @@ TEST_F(SessionTest, AnUntouchedDeviceCarriesOnThroughAReload) {
     EXPECT_THAT(heard("meter"), ElementsAre("base/meter/level/state 2"));
 }
 
+TEST_F(SessionTest, ARestartedDeviceIsOfflineWhileItWaitsForTheScan) {
+    start({meter});
+    set_online(*meter, false);
+    session->on_change("meter");
+    session->set_plant(plant_of({make_device("meter")}));
+    run(0s);
+    EXPECT_EQ(retained["base/meter/availability"], "offline");
+}
+
 TEST_F(SessionTest, AReloadThatChangesNothingSendsNothing) {
     start({meter});
     frozen = true;
@@ -391,12 +400,16 @@ TEST_F(SessionTest, DiscoveryCanBeSwitchedOffAndOnWhileConnected) {
     start({meter});
     const auto with_discovery = retained;
     discovery.configure({.enabled = false});
+    set_reading(*meter, "setpoint", decimal("2"));
+    run(0s);
+    EXPECT_EQ(retained["base/meter/setpoint/state"], "2");
+    retained.erase("base/meter/setpoint/state");
     run();
     EXPECT_EQ(retained.size(), 4U);
     EXPECT_FALSE(deliver("homeassistant/status", "online", now));
     discovery.configure({});
     run();
-    EXPECT_EQ(retained, with_discovery);
+    EXPECT_THAT(retained, testing::IsSupersetOf(with_discovery));
     EXPECT_TRUE(deliver("homeassistant/status", "online", now));
 }
 
