@@ -20,7 +20,7 @@ using model::Duration;
 
 namespace {
 
-constexpr Duration reload_check_interval = 20ms;
+constexpr Duration reload_check_interval = 5ms;
 constexpr Duration status_interval = 5s;
 
 /// Takes signals synchronously. Threads started later inherit the mask, so none of them is ever interrupted.
@@ -89,7 +89,7 @@ void serve(Bridge& bridge, const Signals& signals, const std::filesystem::path& 
             begin_reload(bridge, site_file);
             is_reloading = true;
         }
-        if (is_reloading && bridge.finish_reload()) {
+        if (is_reloading && bridge.continue_reload()) {
             is_reloading = false;
             release_spare_memory();
             tell_systemd("READY=1");
@@ -107,14 +107,14 @@ bool run_daemon(const std::filesystem::path& site_file, bool trace) {
 
     std::optional<Bridge> bridge;
     {
-        const auto site = config::load_site(site_file);
+        auto site = config::load_site(site_file);
         if (!site) {
             for (const config::Problem& problem : site.error()) fmt::print(stderr, "{}\n", config::to_text(problem));
             return false;
         }
         spdlog::info("rtu2mqtt " RTU2MQTT_VERSION " starts");
         log_warnings(*site);
-        bridge.emplace(*site, trace);
+        bridge.emplace(std::move(*site), trace);
     }
     release_spare_memory();
     serve(*bridge, signals, site_file);

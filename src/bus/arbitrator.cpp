@@ -4,83 +4,74 @@
 #include <sys/prctl.h>
 
 #include <algorithm>
-#include <atomic>
-#include <thread>
 #include <utility>
 
 namespace rtu2mqtt::bus {
 
-struct Arbitrator::Running {
-    explicit Running(std::unique_ptr<Line> prepared) : line{std::move(prepared)}, thread{[this] { run(); }} {}
-
-    void run() {
-        prctl(PR_SET_NAME, line->name().c_str());
-        line->run();
-        has_ended = true;
-    }
-
-    void stop(Stop how) {
-        is_stopping = true;
-        // A full inbox empties in a moment, and this job must not be lost.
-        while (!has_ended && !line->post([this, how] { line->stop(how); }, true)) std::this_thread::yield();
-    }
-
-    std::unique_ptr<Line> line;
-    bool is_stopping = false;
-    std::atomic<bool> has_ended = false;
-    std::jthread thread;
-};
-
-Arbitrator::Arbitrator(bool trace) : trace_{trace} {}
+Arbitrator::Arbitrator(bool trace) : has_threads_{true} {
+    make_link_ = [trace](const std::string& line, const modbus::LinkSettings& settings) {
+        modbus::Tracer tracer;
+        if (trace) tracer = [line](const std::string& frame) { spdlog::info("line {}: {}", line, frame); };
+        return modbus::make_link(settings, std::move(tracer));
+    };
+}
 
 Arbitrator::~Arbitrator() {
-    stop_all(Stop::promptly);
+    stop_all(Shutdown::exit);
     join();
 }
 
 std::unique_ptr<Line> Arbitrator::prepare(const std::shared_ptr<model::LineState>& state,
                                           const modbus::LinkSettings& settings, Duration silence) const {
-    modbus::Tracer tracer;
-    if (trace_) tracer = [name = state->name](const std::string& frame) { spdlog::info("line {}: {}", name, frame); };
-    return std::make_unique<Line>(state, modbus::make_link(settings, std::move(tracer)), wire_costs(settings, silence));
+    return std::make_unique<Line>(state, make_link_(state->name, settings), wire_costs(settings, silence));
 }
 
-void Arbitrator::start(std::unique_ptr<Line> line) {
+Line& Arbitrator::start(std::unique_ptr<Line> line) {
     const std::scoped_lock lock{mutex_};
-    lines_.emplace_back(std::move(line));
-}
-
-void Arbitrator::stop(const std::string& line_name, Stop how) {
-    const std::scoped_lock lock{mutex_};
-    for (Running& running : lines_) {
-        if (running.line->name() == line_name) running.stop(how);
+    Running& running = lines_.emplace_back(Running{std::move(line)});
+    if (has_threads_) {
+        running.thread = std::jthread{[&started = *running.line] {
+            prctl(PR_SET_NAME, started.name().c_str());
+            while (!started.end_if_stopped()) started.step();
+        }};
     }
+    return *running.line;
 }
 
-void Arbitrator::stop_all(Stop how) {
+void Arbitrator::stop(Line& line, Shutdown how) {
+    line.post([&line, how] { line.stop(how); });
+}
+
+void Arbitrator::stop_all(Shutdown how) {
     const std::scoped_lock lock{mutex_};
-    for (Running& running : lines_) running.stop(how);
+    for (const Running& running : lines_) stop(*running.line, how);
 }
 
-bool Arbitrator::has_wound_up() const {
-    const std::scoped_lock lock{mutex_};
-    return std::ranges::all_of(lines_,
-                               [](const Running& running) { return !running.is_stopping || running.has_ended; });
+std::unique_ptr<Line> Arbitrator::release(const Line& line) {
+    std::unique_lock lock{mutex_};
+    const auto found = std::ranges::find(lines_, &line, [](const Running& running) { return running.line.get(); });
+    Running ended = std::move(*found);
+    lines_.erase(found);
+    lock.unlock();
+    if (ended.thread.joinable()) ended.thread.join();
+    return std::move(ended.line);
 }
 
-void Arbitrator::reap() {
-    const std::scoped_lock lock{mutex_};
-    lines_.remove_if([](const Running& running) { return running.has_ended.load(); });
-}
-
+// Each thread is joined as `stopping` is destroyed, after the lock has been given up.
 void Arbitrator::join() {
     std::list<Running> stopping;
-    {
-        const std::scoped_lock lock{mutex_};
-        stopping.swap(lines_);
+    const std::scoped_lock lock{mutex_};
+    stopping.swap(lines_);
+}
+
+std::size_t Arbitrator::step_all() {
+    std::size_t stepped = 0;
+    for (const Running& running : lines_) {
+        if (running.line->has_ended() || running.line->end_if_stopped()) continue;
+        running.line->step();
+        ++stepped;
     }
-    // A line that is winding up may still post to another, so none is destroyed before all have ended.
-    for (Running& running : stopping) running.thread.join();
+    return stepped;
 }
 
 bool Arbitrator::is_responsive(Duration patience) const {

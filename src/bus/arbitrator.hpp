@@ -1,52 +1,62 @@
 #pragma once
 
+#include <functional>
 #include <list>
 #include <memory>
 #include <mutex>
 #include <string>
+#include <thread>
 
 #include "bus/line.hpp"
 
 namespace rtu2mqtt::bus {
 
-/// Owns every line, each on a thread of its own, and is the only way to a port. Any thread may call it.
+/// Owns every line that runs, and is the only way to a port. Any thread may call it.
 class Arbitrator {
 public:
-    /// With `trace`, every frame is logged.
+    using MakeLink = std::function<std::unique_ptr<modbus::Link>(const std::string& line, const modbus::LinkSettings&)>;
+
+    /// Opens real ports, and gives each line a thread. With `trace`, every frame is logged.
     explicit Arbitrator(bool trace = false);
 
-    /// Stops all lines promptly, and waits for them.
+    /// Starts no threads: lines move only through `step_all`, on the clock of these links.
+    explicit Arbitrator(MakeLink make_link) : make_link_{std::move(make_link)} {}
+
+    /// Stops all lines as for an exit, and waits for their threads.
     ~Arbitrator();
 
     Arbitrator(const Arbitrator&) = delete;
     Arbitrator& operator=(const Arbitrator&) = delete;
 
-    /// A line that does not run yet, so that its tenants can move in. `silence` is the least pause between its frames.
+    /// A line that does not run yet, so that it can be given its users. `silence` is the least pause between frames.
     [[nodiscard]] std::unique_ptr<Line> prepare(const std::shared_ptr<model::LineState>& state,
                                                 const modbus::LinkSettings& settings, Duration silence) const;
 
-    /// The line lives until `reap` or `join` finds it stopped.
-    void start(std::unique_ptr<Line> line);
+    Line& start(std::unique_ptr<Line> line);
 
     /// Neither waits.
-    void stop(const std::string& line_name, Stop how);
-    void stop_all(Stop how);
+    static void stop(Line& line, Shutdown how);
+    void stop_all(Shutdown how);
 
-    /// True when no line is still stopping.
-    [[nodiscard]] bool has_wound_up() const;
+    /// Gives back a line that has ended. Its port stays open until it is destroyed.
+    std::unique_ptr<Line> release(const Line& line);
 
-    /// Closes the ports of the lines that have stopped.
-    void reap();
-
-    /// Waits for all lines, which must have been told to stop.
+    /// Waits for all lines, which must have been told to stop, and destroys them.
     void join();
+
+    /// Lets each line do one thing. Returns how many have not ended. Only for lines without threads.
+    std::size_t step_all();
 
     [[nodiscard]] bool is_responsive(Duration patience) const;
 
 private:
-    struct Running;
+    struct Running {
+        std::unique_ptr<Line> line;
+        std::jthread thread{};
+    };
 
-    bool trace_;
+    MakeLink make_link_;
+    bool has_threads_ = false;
     mutable std::mutex mutex_;
     std::list<Running> lines_;
 };

@@ -14,16 +14,15 @@ using namespace std::chrono_literals;
 
 namespace {
 
-constexpr std::size_t most_posted_jobs = 1024;
 constexpr Duration reopen_interval = 1s;
 
 // In characters. The line hears out a stray frame of this length before it calls it noise.
 constexpr int longest_frame = 256;
 
-// Together with the farewell to the broker, these keep a prompt stop under 2 s.
-constexpr Duration prompt_stop_for_polls = 200ms;
-constexpr Duration prompt_stop = 1s;
-constexpr Duration gentle_stop = 2min;
+// With the last messages to the broker, these keep an exit under 2 s.
+constexpr Duration time_for_polls_at_exit = 200ms;
+constexpr Duration time_to_exit = 1s;
+constexpr Duration time_to_reload = 2min;
 
 bool contradicts(const Outcome& outcome, const Outcome& earlier) {
     if (outcome) return !earlier || *outcome != *earlier;
@@ -34,9 +33,13 @@ bool contradicts(const Outcome& outcome, const Outcome& earlier) {
            (earlier || earlier.error().fault != error.fault || earlier.error().exception_code != error.exception_code);
 }
 
-bool is_in_the_way(const Ticket& ticket, TimePoint now) {
-    return ticket.station->expects_urgent && ticket.claim.priority == Priority::command &&
-           (ticket.claim.yields || ticket.station->in_step_at() > now);
+// An urgent request cannot wait for its device to get back in step, so it settles for an answer to the same request.
+// A read must not be older than its own first sending. A refusal of a write may be an earlier one's, and proves
+// nothing.
+std::optional<TimePoint> same_request_counts_since(const PendingRequest* pending, const Outcome& outcome) {
+    if (pending == nullptr || pending->priority() != Priority::urgent) return std::nullopt;
+    if (modbus::is_read(pending->request.function)) return pending->first_sent_at;
+    return outcome ? std::optional{TimePoint{}} : std::nullopt;
 }
 
 }  // namespace
@@ -49,33 +52,52 @@ Line::Line(std::shared_ptr<model::LineState> state, std::unique_ptr<modbus::Link
       meter_{*state_, now()},
       expected_back_{now()} {}
 
-// Tenants withdraw their tickets and alarms as they go, so they go first.
-Line::~Line() { tenants_.clear(); }
+// Users withdraw their requests and alarms as they go, so they go first.
+Line::~Line() { users_.clear(); }
 
-void Line::attach(Station& station) {
-    scheduler_.add(station);
-    station.note_takeover(now());
+void Line::attach(DeviceChannel& channel) {
+    scheduler_.add(channel);
+    channel.note_takeover(now());
 }
 
-Line::Exchange Line::ask(Station& station, const modbus::Request& request, const Claim& claim) {
-    Ticket ticket{&station, request, claim};
-    ticket.request.unit = station.unit();
-    return {scheduler_, std::move(ticket)};
+Duration Line::longest_timeout() const {
+    Duration longest{};
+    for (const DeviceChannel* channel : scheduler_.channels()) longest = std::max(longest, channel->timeout());
+    return longest;
+}
+
+MissingByUnit Line::missing_replies() const {
+    MissingByUnit missing;
+    for (const DeviceChannel* channel : scheduler_.channels()) missing[channel->unit()] = channel->missing_replies();
+    return missing;
+}
+
+void Line::inherit(const MissingByUnit& missing) {
+    for (DeviceChannel* channel : scheduler_.channels()) {
+        if (const auto found = missing.find(channel->unit()); found != missing.end())
+            channel->inherit(found->second, now());
+    }
+}
+
+Line::Exchange Line::ask(DeviceChannel& channel, const modbus::Request& request, const RequestOptions& options) {
+    PendingRequest pending{&channel, request, options};
+    pending.request.unit = channel.unit();
+    return {scheduler_, std::move(pending)};
 }
 
 Task<> Line::sleep_for(Duration time) {
-    Alarm alarm{agenda_};
+    Alarm alarm{alarms_};
     co_await alarm.until(now() + time);
 }
 
-void Line::finish_round(Rhythm& rhythm) {
-    if (timetable().finish_round(rhythm, now())) ++state_->statistics.missed_deadlines;
+void Line::finish_round(PollTimer& timer) {
+    if (schedule().finish_round(timer, now())) ++state_->statistics.missed_deadlines;
 }
 
-bool Line::post(std::function<void()> job, bool vital) {
+bool Line::post(std::function<void()> job) {
     {
         const std::scoped_lock lock{posted_mutex_};
-        if (has_ended_ || posted_.size() >= (vital ? 2 : 1) * most_posted_jobs) return false;
+        if (has_ended_) return false;
         posted_.push_back(std::move(job));
         has_posted_ = true;
     }
@@ -83,54 +105,57 @@ bool Line::post(std::function<void()> job, bool vital) {
     return true;
 }
 
-void Line::run() {
-    while (!has_stopped()) step();
+bool Line::end_if_stopped() {
+    if (!has_stopped()) return false;
     {
         const std::scoped_lock lock{posted_mutex_};
         has_ended_ = true;
     }
     run_posted();
     expected_back_ = never;
+    return true;
 }
 
 void Line::step(TimePoint limit) {
     run_posted();
+    if (punctual_alarms_.wake_one(now())) return;
+    limit = std::min(limit, punctual_alarms_.next());
+    if (reception_ != nullptr) {
+        listen(limit);
+        return;
+    }
+
     if (!link_->is_open() && now() >= open_at_ && !has_given_up()) open_link();
     TimePoint next_expiry = never;
-    if (refuse_one(next_expiry) || agenda_.wake_one(has_given_up() ? never - Duration{1} : now())) return;
+    if (refuse_one(next_expiry) || alarms_.wake_one(has_given_up() ? never - Duration{1} : now())) return;
 
-    limit = std::min({limit, next_expiry, agenda_.next(), give_up_at_, meter_.update(now(), timetable().demand())});
+    limit = std::min({limit, next_expiry, alarms_.next(), give_up_at_, meter_.update(now(), schedule().demand())});
     if (!link_->is_open()) {
         idle(std::min(limit, open_at_));
         return;
     }
     const Scheduler::Turn turn = scheduler_.next(now());
-    if (turn.station == nullptr) {
+    if (turn.channel == nullptr) {
         awaiting_silence_since_.reset();
         idle(std::min(limit, turn.ask_again));
     } else if (wait_for_silence(turn, limit)) {
-        take_turn(turn);
+        turn_ = take_turn(turn);
+        turn_.start();
     }
 }
 
-void Line::stop(Stop how) {
-    Duration needed = how == Stop::gently ? gentle_stop : prompt_stop;
-    for (const auto& tenant : tenants_) needed = std::max(needed, tenant->stop(how));
+void Line::stop(Shutdown how) {
+    Duration needed = how == Shutdown::reload ? time_to_reload : time_to_exit;
+    for (const auto& user : users_) needed = std::max(needed, user->stop(how));
     give_up_at_ = std::min(give_up_at_, now() + needed);
-    if (how == Stop::promptly) drop_polls_at_ = std::min(drop_polls_at_, now() + prompt_stop_for_polls);
+    if (how == Shutdown::exit) drop_polls_at_ = std::min(drop_polls_at_, now() + time_for_polls_at_exit);
 }
 
-bool Line::has_busy_tenant() const { return std::ranges::any_of(tenants_, &Tenant::is_busy); }
+bool Line::has_busy_user() const { return std::ranges::any_of(users_, &LineUser::is_busy); }
 
-TimePoint Line::late_replies_end() const {
-    TimePoint end = TimePoint::min();
-    for (const Station* station : scheduler_.stations()) {
-        if (!station->is_offline()) end = std::max(end, station->owes_until());
-    }
-    return end;
+bool Line::has_stopped() const {
+    return give_up_at_ != never && reception_ == nullptr && std::ranges::all_of(users_, &LineUser::has_stopped);
 }
-
-bool Line::has_stopped() const { return give_up_at_ != never && std::ranges::all_of(tenants_, &Tenant::has_stopped); }
 
 bool Line::is_responsive(Duration patience) const {
     return expected_back_.load() >= std::chrono::steady_clock::now() - patience;
@@ -147,26 +172,31 @@ void Line::run_posted() {
     for (const auto& job : jobs) job();
 }
 
-// One at a time, since the task that resumes may withdraw other tickets.
+std::optional<modbus::Error> Line::reason_not_to_send(const PendingRequest& pending, TimePoint time) const {
+    const RequestOptions& options = pending.options;
+    if (time >= give_up_at_) return modbus::Error{Fault::offline, "the bridge is stopping"};
+    if (opening_failed_) return modbus::Error{Fault::offline, link_problem_};
+    if (pending.channel->is_offline() && pending.priority() != Priority::urgent && !options.is_chained) {
+        return modbus::Error{Fault::offline, pending.channel->last_failure()};
+    }
+    if (auto reason = options.is_cancellable ? options.owner->reason_to_end(time) : std::nullopt) {
+        return modbus::Error{Fault::cancelled, std::move(*reason)};
+    }
+    if (time >= options.stale_at) return modbus::Error{Fault::stale, "the line was too busy to send it in time"};
+    return std::nullopt;
+}
+
+// One at a time, since the task that resumes may withdraw other requests.
 bool Line::refuse_one(TimePoint& next_expiry) {
     const TimePoint time = now();
-    for (Ticket* ticket : scheduler_.tickets()) {
-        const bool insists = ticket->claim.priority < Priority::command;
-        next_expiry = std::min(next_expiry, ticket->claim.expires);
-        if (time >= give_up_at_) {
-            complete(*ticket, modbus::fail(Fault::offline, "the bridge is stopping"));
-        } else if (opening_failed_) {
-            complete(*ticket, modbus::fail(Fault::offline, link_problem_));
-        } else if (ticket->station->is_offline() && !insists) {
-            complete(*ticket, modbus::fail(Fault::offline, ticket->station->last_failure()));
-        } else if (time >= ticket->claim.expires) {
-            complete(*ticket, modbus::fail(Fault::expired, "it expired while waiting for the line"));
-        } else if (is_in_the_way(*ticket, time)) {
-            complete(*ticket, modbus::fail(Fault::expired, "a safe value went first"));
-        } else {
-            continue;
+    for (PendingRequest* pending : scheduler_.pending()) {
+        if (auto error = reason_not_to_send(*pending, time)) {
+            complete(*pending, tl::make_unexpected(std::move(*error)));
+            return true;
         }
-        return true;
+        const RequestOptions& options = pending->options;
+        next_expiry =
+            std::min({next_expiry, options.stale_at, options.is_cancellable ? options.owner->deadline() : never});
     }
     return false;
 }
@@ -182,14 +212,14 @@ void Line::open_link() {
     const bool had_failed = std::exchange(opening_failed_, !opened);
     if (!opened) {
         note_link_problem(opened.error());
-        for (Station* station : scheduler_.stations()) station->note_link_down(link_problem_);
+        for (DeviceChannel* channel : scheduler_.channels()) channel->note_link_down(link_problem_);
         return;
     }
-    for (Station* station : scheduler_.stations()) station->note_takeover(now());
+    for (DeviceChannel* channel : scheduler_.channels()) channel->note_takeover(now());
     if (had_failed) {
         spdlog::info("line {}: {} is open", name(), state_->description);
         link_problem_.clear();
-        for (Station* station : scheduler_.stations()) station->note_link_up();
+        for (DeviceChannel* channel : scheduler_.channels()) channel->note_link_up();
     }
 }
 
@@ -216,7 +246,7 @@ bool Line::wait_for_silence(const Scheduler::Turn& turn, TimePoint limit) {
     }
 
     if (!awaiting_silence_since_) awaiting_silence_since_ = now();
-    const Duration patience = wire_.pause + turn.station->timeout() + longest_frame * wire_.timing.character();
+    const Duration patience = wire_.pause + turn.channel->timeout() + longest_frame * wire_.timing.character();
     if (link_->quiet_since() < *awaiting_silence_since_ + patience) {
         idle(std::min(silent_at, limit));
         return false;
@@ -226,77 +256,86 @@ bool Line::wait_for_silence(const Scheduler::Turn& turn, TimePoint limit) {
     const Outcome noise =
         modbus::fail(Fault::noise, "the line is never silent; look for a babbling device or another master");
     note_link_problem(noise.error());
-    turn.station->judge({}, noise, since, now());
-    if (turn.ticket != nullptr) complete(*turn.ticket, noise);
+    turn.channel->note_exchange({}, noise, since, now());
+    if (turn.pending != nullptr) complete(*turn.pending, noise);
     return false;
 }
 
-void Line::take_turn(const Scheduler::Turn& turn) {
-    Station& station = *turn.station;
+Task<> Line::take_turn(Scheduler::Turn turn) {
+    DeviceChannel& channel = *turn.channel;
+    PendingRequest* const pending = turn.pending;
     const TimePoint sent = now();
     modbus::Request probe;
-    if (turn.ticket == nullptr) {
-        probe = station.next_probe(sent);
-        probe.unit = station.unit();
+    if (pending == nullptr) {
+        probe = channel.next_probe(sent);
+        probe.unit = channel.unit();
+    } else if (!pending->first_sent_at) {
+        pending->first_sent_at = sent;
+        RequestOwner* const owner = pending->options.owner;
+        if (owner != nullptr && modbus::is_write(pending->request.function)) ++owner->writes_sent;
     }
-    const modbus::Request& request = turn.ticket == nullptr ? probe : turn.ticket->request;
-    const bool is_routine = turn.ticket == nullptr || turn.ticket->claim.priority == Priority::poll;
+    const modbus::Request& request = pending == nullptr ? probe : pending->request;
 
     has_listened_ = false;
-    Outcome outcome = link_->send(request).and_then(
-        [&] { return receive(sent + wire_.frames(request) + station.timeout(), is_routine); });
+    Outcome outcome = link_->send(request).map([] { return modbus::Reply{}; });
+    if (outcome) outcome = co_await receive(sent + wire_.frames(request) + channel.timeout(), turn.is_routine);
     const TimePoint answered = now();
 
-    const bool asks_again = cross_examine(turn, request, outcome, is_routine);
+    // The answer may be a late reply, or an earlier one that has come twice.
+    const bool is_confirmation = pending != nullptr && pending->unconfirmed;
+    if (is_confirmation && contradicts(outcome, *pending->unconfirmed)) {
+        outcome = modbus::fail(Fault::ambiguous, "the reply before it may have come twice");
+    }
+    Doubt doubt = channel.doubt_about(request, outcome, is_confirmation || pending == nullptr, now());
+    if (doubt != Doubt::none) {
+        const Outcome second = co_await receive(now() + channel.listening_time(request), turn.is_routine);
+        if (second || second.error().fault != Fault::timeout) {
+            channel.note_double();
+            outcome = modbus::fail(Fault::ambiguous, "two replies came to one request");
+            doubt = Doubt::none;
+        }
+    }
+    finish_turn(turn, request, std::move(outcome), sent, answered, doubt == Doubt::ask_again);
+}
 
+void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& request, Outcome outcome, TimePoint sent,
+                       TimePoint answered, bool must_confirm) {
     const bool is_link_problem = !link_->is_open() || (!outcome && outcome.error().fault == Fault::echo);
     if (is_link_problem && !outcome) note_link_problem(outcome.error());
     if (outcome) link_problem_.clear();
 
-    outcome = station.judge(request, std::move(outcome), sent, answered);
-    const bool is_inherited = station.may_be_inherited(request, outcome, sent, answered);
-    const bool is_answered = outcome || outcome.error().fault == Fault::exception;
-    scheduler_.account(turn, sent - wire_.pause, now(), is_answered && !is_inherited);
+    const auto is_answer = [&] { return outcome || outcome.error().fault == Fault::exception; };
+    const bool was_answer = is_answer();
+    const auto same_since = same_request_counts_since(turn.pending, outcome);
+    outcome = turn.channel->note_exchange(request, std::move(outcome), sent, answered, same_since);
+    const bool is_inherited = turn.channel->may_be_inherited(request, outcome, sent, answered);
+    scheduler_.account(turn, sent - wire_.pause, now(), is_answer() && !is_inherited);
     meter_.add_busy_time(now() - sent + wire_.pause);
-    if (turn.ticket == nullptr || is_inherited) return;
-    if (asks_again) {
-        turn.ticket->unconfirmed = std::move(outcome);
+
+    // Each answer that cannot be trusted rules out one late reply, so asking again comes to an end.
+    const bool is_getting_in_step = same_since && was_answer && !is_answer() && modbus::is_read(request.function);
+    if (turn.pending == nullptr || is_inherited || is_getting_in_step) return;
+    if (must_confirm) {
+        turn.pending->unconfirmed = std::move(outcome);
     } else {
-        complete(*turn.ticket, std::move(outcome));
+        complete(*turn.pending, std::move(outcome));
     }
 }
 
-// Turns an answer that may be a doubled or a late reply into an error. True when only asking again can tell.
-bool Line::cross_examine(const Scheduler::Turn& turn, const modbus::Request& request, Outcome& outcome,
-                         bool is_routine) {
-    Station& station = *turn.station;
-    const bool is_confirmation = turn.ticket != nullptr && turn.ticket->unconfirmed;
-    if (is_confirmation && contradicts(outcome, *turn.ticket->unconfirmed)) {
-        outcome = modbus::fail(Fault::ambiguous, "the reply before it may have come twice");
-    }
-
-    const Doubt doubt = station.doubt_about(request, outcome, is_confirmation || turn.ticket == nullptr, now());
-    if (doubt == Doubt::none) return false;
-    const Outcome second = receive(now() + station.listening_time(request), is_routine);
-    if (!second && second.error().fault == Fault::timeout) return doubt == Doubt::ask_again;
-    station.note_double();
-    outcome = modbus::fail(Fault::ambiguous, "two replies came to one request");
-    return false;
+void Line::listen(TimePoint limit) {
+    expected_back_ = reception_->deadline;
+    const TimePoint given_up = std::min(give_up_at_, reception_->is_routine ? drop_polls_at_ : never);
+    auto outcome = link_->receive(std::min(reception_->deadline, given_up), limit);
+    if (!outcome) return;
+    Reception& ended = *std::exchange(reception_, nullptr);
+    ended.outcome = std::move(*outcome);
+    ended.task.resume();
 }
 
-Outcome Line::receive(TimePoint deadline, bool is_routine) {
-    while (true) {
-        expected_back_ = deadline;
-        auto outcome = link_->receive(std::min({deadline, give_up_at_, is_routine ? drop_polls_at_ : never}));
-        if (outcome) return std::move(*outcome);
-        run_posted();
-    }
-}
-
-void Line::complete(Ticket& ticket, Outcome outcome) {
-    scheduler_.remove(ticket);
-    ticket.outcome = std::move(outcome);
-    ticket.task.resume();
+void Line::complete(PendingRequest& pending, Outcome outcome) {
+    scheduler_.remove(pending);
+    pending.outcome = std::move(outcome);
+    pending.task.resume();
 }
 
 }  // namespace rtu2mqtt::bus

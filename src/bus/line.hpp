@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -16,25 +17,27 @@
 
 namespace rtu2mqtt::bus {
 
-enum class Stop : std::uint8_t {
-    gently,   // what has begun is finished
-    promptly  // what has begun is undone
+enum class Shutdown : std::uint8_t {
+    reload,  // what has begun is finished
+    exit     // what has begun is undone
 };
 
 /// A user of a line, which runs as tasks on the line's thread.
-class Tenant {
+class LineUser {
 public:
-    virtual ~Tenant() = default;
+    virtual ~LineUser() = default;
 
-    /// Asks it to wind up, and returns the time that it needs if that is more than a moment.
+    /// Asks it to finish, and returns the time that it needs if that is more than a moment.
     /// A frame may be in flight, so it only takes note and rings its alarms.
-    virtual Duration stop(Stop how) = 0;
+    virtual Duration stop(Shutdown how) = 0;
 
     [[nodiscard]] virtual bool has_stopped() const = 0;
 
-    /// Whether it is in the middle of something that a gentle stop lets it finish.
+    /// Whether it is in the middle of something that a reload lets it finish.
     [[nodiscard]] virtual bool is_busy() const { return false; }
 };
+
+using MissingByUnit = std::map<modbus::UnitId, MissingReplies>;
 
 /// One wire, and the loop that gives it to one request at a time. Only `post`, `has_ended` and `is_responsive` are
 /// for other threads.
@@ -49,84 +52,112 @@ public:
     [[nodiscard]] TimePoint now() const { return link_->now(); }
     [[nodiscard]] bool is_down() const { return opening_failed_; }
     [[nodiscard]] const WireCosts& wire() const { return wire_; }
-    Agenda& agenda() { return agenda_; }
-    Timetable& timetable() { return scheduler_.timetable(); }
+    AlarmQueue& alarms() { return alarms_; }
+    /// Their tasks also wake while a frame is in flight, so they must not send anything or wait for anything else.
+    AlarmQueue& punctual_alarms() { return punctual_alarms_; }
+    PollSchedule& schedule() { return scheduler_.schedule(); }
 
-    void admit(std::unique_ptr<Tenant> tenant) { tenants_.push_back(std::move(tenant)); }
-    void attach(Station& station);
-    void detach(const Station& station) { scheduler_.remove(station); }
+    void admit(std::unique_ptr<LineUser> user) { users_.push_back(std::move(user)); }
+    void attach(DeviceChannel& channel);
+    void detach(const DeviceChannel& channel) { scheduler_.remove(channel); }
+
+    /// The longest that one request can hold the line.
+    [[nodiscard]] Duration longest_timeout() const;
+
+    /// For the line that gets this port after a reload. Neither line may be running.
+    [[nodiscard]] MissingByUnit missing_replies() const;
+    void inherit(const MissingByUnit& missing);
 
     /// `co_await` gives the request's outcome.
     class Exchange : public std::suspend_always {
     public:
-        Exchange(Scheduler& scheduler, Ticket ticket) : scheduler_{scheduler}, ticket_{std::move(ticket)} {}
-        ~Exchange() { scheduler_.remove(ticket_); }
+        Exchange(Scheduler& scheduler, PendingRequest pending) : scheduler_{scheduler}, pending_{std::move(pending)} {}
+        ~Exchange() { scheduler_.remove(pending_); }
         Exchange(const Exchange&) = delete;
         Exchange& operator=(const Exchange&) = delete;
 
         void await_suspend(std::coroutine_handle<> task) {
-            ticket_.task = task;
-            scheduler_.add(ticket_);
+            pending_.task = task;
+            scheduler_.add(pending_);
         }
-        modbus::Outcome await_resume() { return std::move(ticket_.outcome); }
+        modbus::Outcome await_resume() { return std::move(pending_.outcome); }
 
     private:
         Scheduler& scheduler_;
-        Ticket ticket_;
+        PendingRequest pending_;
     };
 
     /// Sends the request when its turn comes. A write is never repeated.
-    [[nodiscard]] Exchange ask(Station& station, const modbus::Request& request, const Claim& claim);
+    [[nodiscard]] Exchange ask(DeviceChannel& channel, const modbus::Request& request, const RequestOptions& options);
 
     Task<> sleep_for(Duration time);
-    void finish_round(Rhythm& rhythm);
+    void finish_round(PollTimer& timer);
 
-    /// Has the line's thread run `job` soon, even during a frame. False when too many are waiting or it has ended.
-    bool post(std::function<void()> job, bool vital = false);
+    /// Has the line's thread run `job` soon, even during a frame. False when the line has ended.
+    bool post(std::function<void()> job);
     [[nodiscard]] bool has_ended() const { return has_ended_; }
 
     /// Before it runs, for a user who would rather hear of a failure than wait for the port.
     tl::expected<void, modbus::Error> open_now() { return link_->open(); }
 
-    /// Runs until it has been stopped and its tenants have wound up.
-    void run();
+    /// True once it has been stopped and its users have finished. Whoever runs the line calls `step` until then.
+    bool end_if_stopped();
 
     /// Does one thing, or waits, but not beyond `limit`.
     void step(TimePoint limit = never);
 
-    void stop(Stop how);
+    void stop(Shutdown how);
 
-    /// True once the time for winding up is over: requests fail unsent, and sleeps end at once.
+    /// True once the time for finishing is over: requests fail unsent, and sleeps end at once.
     [[nodiscard]] bool has_given_up() const { return now() >= give_up_at_; }
     [[nodiscard]] bool has_stopped() const;
-    [[nodiscard]] bool has_busy_tenant() const;
-
-    /// Until when a device that is thought to be there may still answer an earlier request.
-    [[nodiscard]] TimePoint late_replies_end() const;
+    [[nodiscard]] bool has_busy_user() const;
 
     /// False when the thread is more than `patience` late in coming back from a wait.
     [[nodiscard]] bool is_responsive(Duration patience) const;
 
 private:
+    /// `co_await` gives what comes in answer to the request that was sent last.
+    struct Reception : std::suspend_always {
+        Line& line;
+        TimePoint deadline;
+        bool is_routine = false;
+        std::coroutine_handle<> task{};
+        modbus::Outcome outcome{};
+
+        void await_suspend(std::coroutine_handle<> waiting) {
+            task = waiting;
+            line.reception_ = this;
+        }
+        modbus::Outcome await_resume() { return std::move(outcome); }
+    };
+
     void run_posted();
+    [[nodiscard]] std::optional<modbus::Error> reason_not_to_send(const PendingRequest& pending, TimePoint time) const;
     bool refuse_one(TimePoint& next_expiry);
     void open_link();
     void note_link_problem(const modbus::Error& error);
     void idle(TimePoint until);
     bool wait_for_silence(const Scheduler::Turn& turn, TimePoint limit);
-    void take_turn(const Scheduler::Turn& turn);
-    bool cross_examine(const Scheduler::Turn& turn, const modbus::Request& request, modbus::Outcome& outcome,
-                       bool is_routine);
-    modbus::Outcome receive(TimePoint deadline, bool is_routine);
-    void complete(Ticket& ticket, modbus::Outcome outcome);
+    Task<> take_turn(Scheduler::Turn turn);
+    void finish_turn(const Scheduler::Turn& turn, const modbus::Request& request, modbus::Outcome outcome,
+                     TimePoint sent, TimePoint answered, bool must_confirm);
+    Reception receive(TimePoint deadline, bool is_routine) { return {{}, *this, deadline, is_routine}; }
+    void listen(TimePoint limit);
+    void complete(PendingRequest& pending, modbus::Outcome outcome);
 
     std::shared_ptr<model::LineState> state_;
     std::unique_ptr<modbus::Link> link_;
     WireCosts wire_;
-    Agenda agenda_;
+    AlarmQueue alarms_;
+    AlarmQueue punctual_alarms_;
     Scheduler scheduler_;
     LoadMeter meter_;
-    std::vector<std::unique_ptr<Tenant>> tenants_;
+    std::vector<std::unique_ptr<LineUser>> users_;
+
+    Task<> turn_;
+    /// Set while a frame is in flight.
+    Reception* reception_ = nullptr;
 
     TimePoint open_at_{};
     bool opening_failed_ = false;

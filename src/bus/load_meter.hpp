@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/agenda.hpp"
+#include "bus/alarm.hpp"
 #include "model/device_state.hpp"
 
 namespace rtu2mqtt::bus {

@@ -6,59 +6,51 @@
 #include <optional>
 #include <vector>
 
-#include "bus/station.hpp"
-#include "bus/timetable.hpp"
+#include "bus/device_channel.hpp"
+#include "bus/poll_schedule.hpp"
 
 namespace rtu2mqtt::bus {
 
-enum class Priority : std::uint8_t {
-    chained,  // directly after the request before it, with nothing in between
-    urgent,   // first, and even to a device that is out of step or thought offline
-    command,
-    poll,
-};
-
-/// On what terms a request asks for the wire.
-struct Claim {
-    Priority priority = Priority::command;
-    /// For a poll.
-    Rhythm* rhythm = nullptr;
-    /// It fails unsent at this time.
-    TimePoint expires = never;
-    /// It fails unsent once its station `expects_urgent`.
-    bool yields = false;
-};
-
 /// A request that waits for the wire, and the task that waits for its outcome.
-struct Ticket {
-    Station* station = nullptr;
+struct PendingRequest {
+    DeviceChannel* channel = nullptr;
     modbus::Request request{};
-    Claim claim{};
+    RequestOptions options{};
     std::coroutine_handle<> task{};
     modbus::Outcome outcome{};
     /// An answer that is believed only if it is given again.
     std::optional<modbus::Outcome> unconfirmed{};
+    std::optional<TimePoint> first_sent_at{};
+
+    /// Whoever was cancelled while it has a device reserved is in someone's way, and so tidies up urgently.
+    [[nodiscard]] Priority priority() const {
+        const RequestOwner* owner = options.owner;
+        const bool is_in_the_way = owner != nullptr && owner->cancelled && channel->reserved_for == owner;
+        return is_in_the_way ? Priority::urgent : options.priority;
+    }
 };
 
 /// Decides who gets the wire next. It does no I/O and reads no clock.
 class Scheduler {
 public:
-    explicit Scheduler(TimePoint now) : timetable_{now} {}
+    explicit Scheduler(TimePoint now) : schedule_{now} {}
 
-    Timetable& timetable() { return timetable_; }
+    PollSchedule& schedule() { return schedule_; }
 
-    void add(Station& station) { stations_.push_back(&station); }
-    void add(Ticket& ticket) { tickets_.push_back(&ticket); }
-    void remove(const Station& station) { std::erase(stations_, &station); }
-    void remove(const Ticket& ticket) { std::erase(tickets_, &ticket); }
-    [[nodiscard]] const std::vector<Station*>& stations() const { return stations_; }
-    [[nodiscard]] const std::vector<Ticket*>& tickets() const { return tickets_; }
+    void add(DeviceChannel& channel) { channels_.push_back(&channel); }
+    void add(PendingRequest& pending) { pending_.push_back(&pending); }
+    void remove(const DeviceChannel& channel) { std::erase(channels_, &channel); }
+    void remove(const PendingRequest& pending) { std::erase(pending_, &pending); }
+    [[nodiscard]] const std::vector<DeviceChannel*>& channels() const { return channels_; }
+    [[nodiscard]] const std::vector<PendingRequest*>& pending() const { return pending_; }
 
-    /// Who goes next. Without a ticket it is a probe of the station; without a station, nobody before `ask_again`.
+    /// Who goes next. Without a request it is a probe of the channel; without a channel, nobody before `ask_again`.
     struct Turn {
-        Station* station = nullptr;
-        Ticket* ticket = nullptr;
+        DeviceChannel* channel = nullptr;
+        PendingRequest* pending = nullptr;
         TimePoint ask_again = never;
+        /// It is not for a command.
+        bool is_routine = false;
     };
 
     [[nodiscard]] Turn next(TimePoint now);
@@ -68,7 +60,7 @@ public:
 
 private:
     /// The wire time that commands may take in a row while polls wait. Polls earn it back, so a flood gets half.
-    class Allowance {
+    class WireBudget {
     public:
         [[nodiscard]] bool is_left() const { return left_ > Duration{}; }
         void spend(Duration time) { left_ = std::max(left_ - time, -most); }
@@ -79,23 +71,23 @@ private:
         Duration left_ = most;
     };
 
-    Allowance& allowance_of(Priority priority, bool answers);
-    [[nodiscard]] Turn first_insisting(Priority priority) const;
+    [[nodiscard]] Turn first_urgent() const;
+    [[nodiscard]] Turn first_chained() const;
     Turn first_command(TimePoint now, TimePoint& ask_again) const;
     Turn next_routine(TimePoint now, TimePoint& ask_again);
-    Ticket* next_poll(TimePoint now, TimePoint& ask_again);
-    bool should_give_way(const Ticket& ticket, TimePoint now);
-    Station* next_offline_probe(TimePoint now, TimePoint& ask_again) const;
+    PendingRequest* next_poll(TimePoint now, TimePoint& ask_again);
+    bool should_give_way(const PendingRequest& pending, TimePoint now);
+    DeviceChannel* next_offline_probe(TimePoint now, TimePoint& ask_again) const;
     [[nodiscard]] bool has_room_for_probes() const;
 
-    Timetable timetable_;
-    std::vector<Station*> stations_;
+    PollSchedule schedule_;
+    std::vector<DeviceChannel*> channels_;
     /// In order of arrival.
-    std::vector<Ticket*> tickets_;
+    std::vector<PendingRequest*> pending_;
 
-    Allowance urgent_allowance_;
-    Allowance unanswered_allowance_;
-    Allowance command_allowance_;
+    /// For urgent requests to devices that are thought offline. Those to other devices have no limit.
+    WireBudget offline_budget_;
+    WireBudget command_budget_;
     TimePoint last_turn_ended_{};
     TimePoint flat_out_owed_at_{};
     TimePoint probes_affordable_at_{};

@@ -7,7 +7,7 @@
 #include "cli/output/table.hpp"
 #include "config/keys.hpp"
 #include "config/site.hpp"
-#include "device/forecast.hpp"
+#include "device/read/forecast.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {

@@ -58,13 +58,13 @@ private:
                     fmt::format("value {} names no point; write POINT=VALUE, such as run=OFF", place + 1));
             command_.values.push_back(std::move(*assignment));
         }
-        const auto order = screen_write(target_, command_);
-        if (!order) return reject(order.error());
+        const auto write = check_write(target_, command_);
+        if (!write) return reject(write.error());
 
         Connection connection{target_.link, target_.silence, options_.target.line.trace};
-        if (auto ready = connection.open().and_then([&] { return confirm(write_warning(target_, *order)); }); !ready)
+        if (auto ready = connection.open().and_then([&] { return confirm(write_warning(target_, *write)); }); !ready)
             return ready;
-        const Checked<> done = connection.run(make_value_write(connection.line(), target_, *order, report_));
+        const Checked<> done = connection.run(make_value_write(connection.line(), target_, *write, report_));
         return done ? done : reject(done.error().message);
     }
 
@@ -77,11 +77,11 @@ private:
             return failed(fmt::format("the map {} does not take an address by broadcast", map_.id));
         command_.values.push_back({map_.points[*map_.address_by_broadcast].name, std::to_string(*address)});
 
-        const auto order = must_allow_broadcast(target_, options_.assign_address).and_then([this] {
-            return screen_write(target_, command_);
+        const auto write = must_allow_broadcast(target_, options_.assign_address).and_then([this] {
+            return check_write(target_, command_);
         });
         const auto request =
-            order.and_then([this](const auto& one) { return commissioning::broadcast_request(map_, one); });
+            write.and_then([this](const auto& one) { return commissioning::broadcast_request(map_, one); });
         if (!request) return reject(request.error());
         report_.result = device::result_of(command_, &map_, Status::ok, "");
         if (options_.dry_run) {
@@ -99,7 +99,7 @@ private:
         const Checked<> done = connection.run(make_broadcast(connection.line(), target_, *request, report_));
         if (!done) return reject(done.error().message);
         if (report_.result.status == Status::failed) return {};
-        report_.notes = commissioning::notes_after_write(map_, *order);
+        report_.notes = commissioning::notes_after_write(map_, *write);
         report_.notes.push_back(fmt::format("Then check it: rtu2mqtt scan --addresses {} --timeout {} --port ...",
                                             *address, model::to_text(map_.modbus.timeout)));
         return {};

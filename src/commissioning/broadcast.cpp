@@ -20,13 +20,13 @@ public:
     Broadcast(bus::Line& line, const Target& of, const modbus::Request& request, WriteReport& report)
         : DeviceJob{line, of}, requests_{request}, report_{report} {
         // A probe would be a broadcast too.
-        instrument.station.left_alone = true;
+        context.channel.left_alone = true;
     }
 
 private:
     Task<Result<>> work() override {
-        using Kind = device::Setback::Kind;
-        const device::Attempt sent = co_await device::send_writes(instrument, requests_, in_turn);
+        using Kind = device::WriteError::Kind;
+        const device::Attempt sent = co_await device::send_writes(context, requests_, in_turn);
         if (!sent && sent.error().kind == Kind::not_sent) co_return failure(sent.error().reason);
 
         // It cannot be read back, and what looks like a reply may be the adapter's echo.
@@ -43,7 +43,7 @@ private:
         co_return Result<>{};
     }
 
-    [[nodiscard]] bool must_finish() const override { return instrument.writes_sent > 0; }
+    [[nodiscard]] bool must_finish() const override { return owner.writes_sent > 0; }
 
     std::vector<modbus::Request> requests_;
     WriteReport& report_;
@@ -70,9 +70,9 @@ Result<> must_allow_broadcast(const Target& target, const std::string& new_addre
     return {};
 }
 
-Result<modbus::Request> broadcast_request(const model::DeviceMap& map, const device::Order& order) {
+Result<modbus::Request> broadcast_request(const model::DeviceMap& map, const device::WriteRequest& write) {
     const std::vector<model::Value> nothing_read(map.points.size());
-    const auto changes = device::judge(map, order.wishes, nothing_read, false);
+    const auto changes = device::check_values(map, write.values, nothing_read, false);
     if (!changes) return failure(changes.error());
 
     const model::Point& point = map.points[changes->front().point];

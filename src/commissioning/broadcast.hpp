@@ -13,7 +13,7 @@ namespace rtu2mqtt::commissioning {
 Result<> must_allow_broadcast(const Target& target, const std::string& new_address);
 
 /// Passes the guards that remain, none of which can ask the device.
-Result<modbus::Request> broadcast_request(const model::DeviceMap& map, const device::Order& order);
+Result<modbus::Request> broadcast_request(const model::DeviceMap& map, const device::WriteRequest& write);
 
 /// The target's address must be 0. Fills in the report; when the job fails instead, it has sent nothing.
 std::unique_ptr<Job> make_broadcast(bus::Line& line, const Target& target, const modbus::Request& request,

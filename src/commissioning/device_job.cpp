@@ -9,34 +9,33 @@ namespace rtu2mqtt::commissioning {
 DeviceJob::DeviceJob(bus::Line& line, const Target& of)
     : Job{line},
       target{of},
-      instrument{line, std::make_shared<model::DeviceState>(of.device), *this, {}},
-      reader{instrument},
-      procedures{instrument, reader},
-      writer{instrument, reader, procedures} {}
+      context{line, std::make_shared<model::DeviceState>(of.device), *this},
+      reader{context},
+      steps{context, reader} {}
 
 // A read goes first also because an adapter's echo of a write looks just like the device's reply.
 Task<Result<>> DeviceJob::enter() {
-    const std::vector<modbus::Request> reads = device::harmless_reads(instrument.map);
+    const std::vector<modbus::Request> reads = device::harmless_reads(context.map);
     if (!reads.empty()) {
-        const modbus::Outcome first = co_await instrument.ask(reads.front(), in_turn);
-        if (!instrument.station.has_answered()) static_cast<void>(co_await instrument.ask(reads.front(), in_turn));
-        if (!instrument.station.has_answered()) co_return model::failure(explain_no_answer(first.error()));
+        const modbus::Outcome first = co_await context.ask(reads.front(), in_turn);
+        if (!context.channel.has_answered()) static_cast<void>(co_await context.ask(reads.front(), in_turn));
+        if (!context.channel.has_answered()) co_return model::failure(explain_no_answer(first.error()));
     }
-    const device::Attempt opened = co_await procedures.make_fit_to_read(in_turn);
+    const device::Attempt opened = co_await steps.make_fit_to_read(in_turn);
     if (!opened) co_return model::failure(opened.error().reason);
     co_return Result<>{};
 }
 
 Task<> DeviceJob::tidy_up() {
-    instrument.station.left_alone = true;
-    return procedures.close_access();
+    context.channel.left_alone = true;
+    return steps.close_access(owner);
 }
 
 // One timeout for the request in flight, and two for closing access.
-Duration DeviceJob::on_interrupt() { return instrument.map.access ? 3 * instrument.station.timeout() : Duration{}; }
+Duration DeviceJob::on_interrupt() { return context.map.access ? 3 * context.channel.timeout() : Duration{}; }
 
 std::string DeviceJob::unit_of(model::PointIndex point) const {
-    const auto format = model::resolve_format(instrument.map.points[point], instrument.readings.values());
+    const auto format = model::resolve_format(context.map.points[point], context.readings.values());
     return format ? format->unit : "";
 }
 

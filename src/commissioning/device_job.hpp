@@ -4,7 +4,7 @@
 
 #include "commissioning/job.hpp"
 #include "commissioning/target.hpp"
-#include "device/writer.hpp"
+#include "device/write/writer.hpp"
 
 namespace rtu2mqtt::commissioning {
 
@@ -25,13 +25,13 @@ protected:
     /// "address 1 on /dev/ttyUSB0 9600 8N1 does not answer: ...", and what to try.
     [[nodiscard]] std::string explain_no_answer(const modbus::Error& error) const;
 
-    static constexpr bus::Claim in_turn{bus::Priority::command};
+    bus::RequestOwner owner;
+    const bus::RequestOptions in_turn{.owner = &owner};
 
     const Target& target;
-    device::Instrument instrument;
+    device::DeviceContext context;
     device::Reader reader;
-    device::Procedures procedures;
-    device::Writer writer;
+    device::MapSteps steps;
 
 private:
     void on_change(const model::DeviceState& /*device*/) override {}

@@ -9,7 +9,7 @@ void Job::begin(OnEnd on_end) {
     serving_.start();
 }
 
-Duration Job::stop(bus::Stop /*how*/) {
+Duration Job::stop(bus::Shutdown /*how*/) {
     is_interrupted_ = true;
     alarm_.ring();
     return on_interrupt();

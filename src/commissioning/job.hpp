@@ -16,18 +16,18 @@ using model::Result;
 using OnProgress = std::function<void(std::size_t done, std::size_t total, const std::string& activity)>;
 
 /// What a command does on a line. It works, cleans up, and ends. All its callbacks run on the line's thread.
-class Job : public bus::Tenant {
+class Job : public bus::LineUser {
 public:
     using OnEnd = std::function<void(Result<>)>;
 
     /// Call it before the line runs.
     void begin(OnEnd on_end);
 
-    Duration stop(bus::Stop how) final;
+    Duration stop(bus::Shutdown how) final;
     [[nodiscard]] bool has_stopped() const final { return serving_.done(); }
 
 protected:
-    explicit Job(bus::Line& line) : line_{line}, alarm_{line.agenda()} {}
+    explicit Job(bus::Line& line) : line_{line}, alarm_{line.alarms()} {}
 
     virtual Task<Result<>> work() = 0;
 

@@ -48,14 +48,14 @@ private:
     Task<Result<>> read_once() override {
         std::optional<modbus::Error> error = co_await read_all();
         // A device may forget its login and still show access as open.
-        if (error && error->fault == modbus::Fault::exception && instrument.map.access && has_read_) {
-            const device::Attempt opened = co_await procedures.make_fit_to_read(in_turn);
+        if (error && error->fault == modbus::Fault::exception && context.map.access && has_read_) {
+            const device::Attempt opened = co_await steps.make_fit_to_read(in_turn);
             if (opened) error = co_await read_all();
         }
         has_read_ = true;
         PointValues values;
         for (const PointIndex point : points_) {
-            values.push_back({instrument.map.points[point].name, value_of(point, error), unit_of(point)});
+            values.push_back({context.map.points[point].name, value_of(point, error), unit_of(point)});
         }
         if (!is_interrupted()) on_values_(values);
         if (error) co_return model::failure("not every point could be read: " + error->reason);
@@ -66,7 +66,7 @@ private:
     Task<std::optional<modbus::Error>> read_all() {
         // Some values are believed only when read twice, and one is dropped when its scale moves meanwhile.
         constexpr int most_passes = 3;
-        device::Readings& readings = instrument.readings;
+        device::Readings& readings = context.readings;
         readings.lose_all(not_read);
         std::optional<modbus::Error> error;
         Points pending = points_;
@@ -81,18 +81,18 @@ private:
     }
 
     [[nodiscard]] bool lacks_words(PointIndex point) const {
-        const auto is_missing = [this](PointIndex one) { return instrument.readings.words(one).empty(); };
-        return is_missing(point) || std::ranges::any_of(instrument.map.points[point].depends_on, is_missing);
+        const auto is_missing = [this](PointIndex one) { return context.readings.words(one).empty(); };
+        return is_missing(point) || std::ranges::any_of(context.map.points[point].depends_on, is_missing);
     }
 
     [[nodiscard]] model::Value value_of(PointIndex point, const std::optional<modbus::Error>& error) const {
-        const model::Value& value = instrument.readings.values()[point];
+        const model::Value& value = context.readings.values()[point];
         const auto* unknown = std::get_if<model::Unknown>(&value);
         if (unknown == nullptr || unknown->reason != not_read) return value;
-        if (instrument.readings.words(point).empty()) return model::Unknown{error ? error->reason : not_read};
-        for (const PointIndex input : instrument.map.points[point].depends_on) {
-            if (!instrument.readings.is_settled(input)) {
-                return model::Unknown{instrument.map.points[input].name + " is not known"};
+        if (context.readings.words(point).empty()) return model::Unknown{error ? error->reason : not_read};
+        for (const PointIndex input : context.map.points[point].depends_on) {
+            if (!context.readings.is_settled(input)) {
+                return model::Unknown{context.map.points[input].name + " is not known"};
             }
         }
         return model::Unknown{"what it depends on kept changing"};

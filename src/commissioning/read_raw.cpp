@@ -42,7 +42,7 @@ public:
 
 private:
     [[nodiscard]] bool is_secret(std::uint32_t address) const {
-        return std::ranges::any_of(instrument.map.points, [&](const model::Point& point) {
+        return std::ranges::any_of(context.map.points, [&](const model::Point& point) {
             const model::Field& field = point.field;
             // Many devices serve the same registers as input and as holding.
             const bool may_be_same = model::holds_bits(field.table) == model::holds_bits(range_.table) &&
@@ -52,17 +52,16 @@ private:
     }
 
     [[nodiscard]] bool has_points_in(model::Table table) const {
-        return std::ranges::any_of(instrument.map.points, [table](const model::Point& point) {
+        return std::ranges::any_of(context.map.points, [table](const model::Point& point) {
             return point.role != model::Role::polling_switch && point.field.table == table;
         });
     }
 
     Task<Result<>> read_once() override {
-        modbus::Outcome outcome = co_await instrument.ask(request_, in_turn);
+        modbus::Outcome outcome = co_await context.ask(request_, in_turn);
         const bool is_damaged = !outcome && outcome.error().fault == modbus::Fault::corrupt;
-        if (is_damaged) outcome = co_await instrument.ask(request_, in_turn);
-        if (!outcome && !instrument.station.has_answered())
-            co_return model::failure(explain_no_answer(outcome.error()));
+        if (is_damaged) outcome = co_await context.ask(request_, in_turn);
+        if (!outcome && !context.channel.has_answered()) co_return model::failure(explain_no_answer(outcome.error()));
         if (!outcome) co_return model::failure(modbus::describe(request_) + ": " + outcome.error().reason);
 
         RawBlock block{range_.table, range_.address};

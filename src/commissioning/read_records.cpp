@@ -44,7 +44,7 @@ public:
     RecordRead(bus::Line& line, const Target& of, RecordQuery query, OnEntry on_entry, OnProgress on_progress)
         : DeviceJob{line, of},
           query_{std::move(query)},
-          record_{instrument.map.records[query_.record]},
+          record_{context.map.records[query_.record]},
           on_entry_{std::move(on_entry)},
           on_progress_{std::move(on_progress)} {}
 
@@ -67,18 +67,18 @@ private:
 
     /// How many entries there are can depend on the device.
     Task<Result<>> find_selections() {
-        device::Order order;
-        for (const PointIndex selector : record_.index) order.index.push_back({selector, ""});
-        const device::Points inputs = device::points_to_judge_by(instrument.map, order);
+        device::WriteRequest write;
+        for (const PointIndex selector : record_.index) write.index.push_back({selector, ""});
+        const device::Points inputs = device::guard_inputs(context.map, write);
         const device::ReadReport report = co_await reader.read_points(inputs, in_turn);
         if (report.error) co_return failure("the limits of the index could not be read: " + report.error->reason);
 
         for (std::size_t place = 0; place < record_.index.size(); ++place) {
-            const model::Point& selector = instrument.map.points[record_.index[place]];
-            auto values = model::resolve_format(selector, instrument.readings.values())
-                              .and_then([&](const model::Format& format) {
-                                  return selector_values(selector, format, query_.index[place]);
-                              });
+            const model::Point& selector = context.map.points[record_.index[place]];
+            auto values =
+                model::resolve_format(selector, context.readings.values()).and_then([&](const model::Format& format) {
+                    return selector_values(selector, format, query_.index[place]);
+                });
             if (!values) co_return failure(selector.name + ": " + values.error());
             if (values->size() > most_entries / entries_) co_return failure("there are too many entries; give a range");
             entries_ *= values->size();
@@ -95,7 +95,7 @@ private:
             const Payloads& values = selections_[place];
             stride /= values.size();
             command.values.push_back(
-                {instrument.map.points[record_.index[place]].name, values[entry / stride % values.size()]});
+                {context.map.points[record_.index[place]].name, values[entry / stride % values.size()]});
         }
         return command;
     }
@@ -104,23 +104,23 @@ private:
     Task<model::CommandResult> get(std::size_t entry) {
         constexpr int most_attempts = 3;
         const model::Command command = command_for(entry);
-        const auto order = device::screen(command, target.device);
-        if (!order) co_return device::result_of(command, &instrument.map, model::Status::rejected, order.error());
+        const auto write = device::check_command(command, target.device);
+        if (!write) co_return device::result_of(command, &context.map, model::Status::rejected, write.error());
 
         model::CommandResult result;
         for (int attempt = 0; attempt < most_attempts && result.status != model::Status::ok; ++attempt) {
-            result = co_await writer.carry_out(*order);
+            device::WriteJob job{context, reader, steps, *write};
+            result = co_await device::carry_out(job);
         }
-        instrument.readings.take_outdated();
+        context.readings.take_outdated();
         co_return result;
     }
 
     [[nodiscard]] PointValues values_in(const model::CommandResult& result) const {
         PointValues values;
         for (const model::ValueOutcome& outcome : result.values) {
-            const PointIndex point = device::find_named(instrument.map, record_.name, outcome.name).value();
-            values.push_back(
-                {outcome.name, outcome.after, unit_of(point), may_have_unit(instrument.map.points[point])});
+            const PointIndex point = device::find_named(context.map, record_.name, outcome.name).value();
+            values.push_back({outcome.name, outcome.after, unit_of(point), may_have_unit(context.map.points[point])});
         }
         return values;
     }

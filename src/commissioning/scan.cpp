@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "commissioning/fingerprint.hpp"
-#include "device/read_plan.hpp"
+#include "device/read/read_plan.hpp"
 
 namespace rtu2mqtt::commissioning {
 namespace {
@@ -50,16 +50,16 @@ std::vector<Request> probes_for(std::span<const config::MapSummary> maps, bool t
 /// One address, for as long as it is being asked.
 struct Candidate {
     Candidate(bus::Line& on, std::uint8_t address, Duration timeout)
-        : line{on}, station{{modbus::UnitId{address}, timeout}, on.wire(), statistics} {
-        line.attach(station);
+        : line{on}, channel{{modbus::UnitId{address}, timeout}, on.wire(), statistics} {
+        line.attach(channel);
     }
-    ~Candidate() { line.detach(station); }
+    ~Candidate() { line.detach(channel); }
     Candidate(const Candidate&) = delete;
     Candidate& operator=(const Candidate&) = delete;
 
     bus::Line& line;
     model::DeviceStatistics statistics;
-    bus::Station station;
+    bus::DeviceChannel channel;
 };
 
 class Scan final : public Job {
@@ -153,14 +153,14 @@ private:
         // The device may fit any of the maps, and the trace must not show its password.
         request.secret = std::ranges::any_of(
             plan_.maps, [&](const config::MapSummary& map) { return reads_a_secret(*map.preview, request); });
-        bus::Claim claim{bus::Priority::urgent};
+        bus::RequestOptions options{bus::Priority::urgent};
         Outcome outcome;
         for (int attempt = 0; attempt < most_attempts; ++attempt) {
-            outcome = co_await line().ask(candidate.station, request, claim);
+            outcome = co_await line().ask(candidate.channel, request, options);
             if (outcome) break;
             record_error(outcome.error());
             if (outcome.error().fault == Fault::ambiguous) {
-                claim.priority = bus::Priority::command;
+                options.priority = bus::Priority::command;
             } else if (outcome.error().fault != Fault::corrupt) {
                 break;
             }

@@ -21,7 +21,6 @@ constexpr std::size_t most_points_in_site = 500'000;
 // Each point of a map takes nearly 2 kB. Devices with the same map, options and overrides share that memory.
 constexpr std::size_t most_points_in_maps = 100'000;
 
-/// Equal for two lines that would open the same port or connection.
 std::string port_identity(const modbus::LinkSettings& link) {
     if (!link.is_serial()) return fmt::format("{}:{}", model::lower_case(link.host), link.tcp_port);
     std::error_code error;
@@ -127,7 +126,8 @@ private:
         line.defined_on = name.node().position().line;
         mix_into(line.digest, line.link.port + canonical(written.node()));
         if (link) {
-            const auto [other, fresh] = line_of_port_.emplace(port_identity(*link), line.name);
+            line.port_id = port_identity(*link);
+            const auto [other, fresh] = line_of_port_.emplace(line.port_id, line.name);
             if (!fresh) {
                 report_.add(written.node()[written.node().find("host") != nullptr ? "host" : "port"],
                             fmt::format("line {} has this port already; put the devices of both on one line",

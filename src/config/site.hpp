@@ -19,6 +19,8 @@ namespace rtu2mqtt::config {
 struct LineSpec {
     std::string name{};
     modbus::LinkSettings link{};
+    /// Equal for two lines that would open the same port or connection.
+    std::string port_id{};
     std::vector<model::DeviceSpec> devices{};
     /// Equal between two loads when nothing about the line, its devices or their maps has changed.
     std::size_t digest = 0;

@@ -6,6 +6,8 @@
 #include <chrono>
 #include <utility>
 
+#include "device/write/writer.hpp"
+
 namespace rtu2mqtt::device {
 
 using model::CommandResult;
@@ -21,233 +23,134 @@ constexpr Duration wait_for_settings = 1500ms;
 
 constexpr Duration leave_check_interval = 20ms;
 
-bool is_polling_switch(const model::DeviceMap& map, const Order& order) {
-    return !order.wishes.empty() && map.points[order.wishes.front().point].role == model::Role::polling_switch;
+bool is_polling_switch(const WriteRequest& request) {
+    return !request.values.empty() &&
+           request.map->points[request.values.front().point].role == model::Role::polling_switch;
 }
 
 }  // namespace
 
-Device::Device(bus::Line& line, const std::shared_ptr<model::DeviceState>& state, model::DeviceObserver& observer)
-    : work_{line.agenda()},
-      news_{line.agenda()},
-      instrument_{line, state, observer, [this] { news_.ring(); }},
-      reader_{instrument_},
-      orders_{instrument_.spec},
-      procedures_{instrument_, reader_, [this](Duration quiet) { orders_.excuse(now(), quiet); }},
-      writer_{instrument_, reader_, procedures_},
-      polling_switch_{instrument_.map.points.size() - 1},
-      serving_{serve()},
-      watching_{watch()} {
-    instrument_.readings.set(polling_switch_, true);
-    serving_.start();
-    watching_.start();
+Device::Device(bus::Line& line, const std::shared_ptr<model::DeviceState>& state, std::shared_ptr<WriteQueue> queue,
+               model::DeviceObserver& observer)
+    : state_{state},
+      context_{line, state, observer},
+      reader_{context_},
+      steps_{context_, reader_, [this](Duration quiet) { commands_.queue().excuse(now(), quiet); }},
+      max_age_{context_},
+      commands_{context_, reader_, steps_, *state, std::move(queue), [this](WriteJob& job) { return carry_out(job); }},
+      polling_switch_{context_.map.points.size() - 1},
+      connection_task_{keep_connected()},
+      supervision_task_{supervise()} {
+    const auto pause = state->read([](const model::DeviceSnapshot& snapshot) { return snapshot.pause; });
+    is_online_ = pause && pause->was_online;
+    set_pause(pause ? std::optional{pause->until} : std::nullopt);
+    connection_task_.start();
+    supervision_task_.start();
 }
 
-void Device::submit(Order order, OnResult on_result) {
-    if (const auto reason = reason_to_refuse(order)) {
-        on_result(result_of(order.command, &instrument_.map, Status::rejected, *reason));
-        return;
-    }
-    order.looks_bad =
-        !order.is_safe && !order.record && !judge(instrument_.map, order.wishes, instrument_.readings.values(), false);
-    orders_.add({std::move(order), std::move(on_result)});
-    work_.ring();
-    news_.ring();
+Duration Device::stop(bus::Shutdown how) {
+    is_stopping_ = true;
+    is_leaving_ |= how == bus::Shutdown::exit;
+    context_.changed.notify();
+    return commands_.stop(how);
 }
 
-void Device::drop_waiting(const std::string& reason, bool spare_safe) {
-    orders_.reject_all(reason, spare_safe);
-    recall_ = Recall{reason, spare_safe};
-    work_.ring();
+bool Device::has_stopped() const {
+    return is_leaving_ && !login_ && !wants_to_disconnect() && !is_busy() && !commands_.has_safe_value();
 }
 
-void Device::take_over(Pause pause) {
-    resume_at_ = pause.until;
-    is_online_ = pause.was_online;
+// Once the line has given up, every timed wait ends at once, and these loops would spin.
+Task<> Device::wait_for_change(TimePoint until) {
+    return context_.changed.wait(context_.line.has_given_up() ? bus::never : until);
 }
 
-Duration Device::stop(bus::Stop how) {
-    if (stop_ != bus::Stop::promptly) stop_ = how;
-    drop_waiting(how == bus::Stop::promptly ? "the bridge is stopping" : "the device's settings are being reloaded",
-                 true);
-    if (how == bus::Stop::gently) return {};
-    writer_.abandon();
-    // One timeout for the request in flight, and one for the abort.
-    return instrument_.station.polls_held ? 2 * instrument_.station.timeout() : Duration{};
-}
-
-Task<> Device::serve() {
-    co_await work_.until(now());
-    if (is_paused()) {
-        co_await rest();
-        instrument_.readings.publish_availability(is_online_);
-    }
-    while (!may_leave()) {
-        if (now() >= resume_at_) resume();
-        const bool must_connect = wants_to_connect() && now() >= connect_at_;
-        std::optional<WaitingOrder> waiting = orders_.take(now(), must_connect || owes_poll());
-        if (waiting) {
-            co_await attend(std::move(*waiting));
-        } else if (must_connect) {
-            co_await connect();
-        } else {
-            const TimePoint next =
-                std::min({resume_at_, orders_.next_release(now()), wants_to_connect() ? connect_at_ : bus::never,
-                          stop_ ? now() + leave_check_interval : bus::never});
-            co_await work_.until(next);
+Task<> Device::keep_connected() {
+    co_await wait_for_change(now());
+    while (true) {
+        if (paused_until_ && now() >= *paused_until_) set_pause(std::nullopt);
+        // A login must not get in a command's way, but a device that a command has logged in to can be polled at once.
+        const bool is_free = !is_busy() && !commands_.has_safe_value();
+        const bool connects = wants_to_connect() && (is_free || steps_.is_fit_to_read());
+        const bool disconnects = wants_to_disconnect() && is_free;
+        if (!disconnects && (!connects || now() < connect_at_)) {
+            co_await wait_for_change(std::min(paused_until_.value_or(bus::never), connects ? connect_at_ : bus::never));
+            continue;
         }
+        login_.emplace();
+        Task<> work = disconnects ? disconnect() : connect();
+        co_await work;
+        login_.reset();
+        context_.changed.notify();
     }
-    co_await leave();
 }
 
 Task<> Device::connect() {
-    const Claim claim{Priority::command};
-    const Attempt opened = co_await procedures_.make_fit_to_read(claim);
-    const bool is_refused = !opened && opened.error().kind == Setback::Kind::refused && instrument_.map.access;
-    connect_at_ = now() + (is_refused ? instrument_.map.access->retry : reconnect_interval);
-    if (may_leave() || instrument_.station.is_offline()) co_return;
+    const RequestOptions options{.priority = Priority::command, .owner = &*login_, .is_cancellable = true};
+    Attempt opened;
+    if (!steps_.is_fit_to_read()) opened = co_await steps_.make_fit_to_read(options);
+    if (login_->cancelled) co_return;
+
+    const bool is_refused = !opened && opened.error().kind == WriteError::Kind::refused && context_.map.access;
+    connect_at_ = now() + (is_refused ? context_.map.access->retry : reconnect_interval);
+    if (!wants_to_connect()) co_return;
     if (!opened) {
         go_offline(opened.error().reason);
         co_return;
     }
     down_because_.clear();
     announce_at_ = bus::never;
-    poller_.emplace(instrument_, reader_, [this] {
-        if (!is_online_ || poller_->has_lost_access()) news_.ring();
-        if (orders_.next_expiry() != bus::never) work_.ring();
+    poller_.emplace(context_, reader_, [this] {
+        if (!is_online_ || poller_->has_lost_access() || last_session_ended_ != TimePoint::min())
+            context_.changed.notify();
     });
 }
 
-// The order runs as a task of its own, so that it can be called off for as long as it has written nothing.
-Task<> Device::attend(WaitingOrder waiting) {
-    const unsigned writes_before = instrument_.writes_sent;
-    const auto has_written = [&] { return instrument_.writes_sent != writes_before; };
-    const auto is_recalled = [&] { return recall_ && !(recall_->spares_safe && waiting.order.is_safe); };
-    const auto must_give_way = [&] { return is_recalled() || (orders_.has_safe() && !waiting.order.is_safe); };
-
-    recall_.reset();
-    std::optional<CommandResult> result;
-    {
-        is_attending_ = true;
-        Task<> job = carry_out(waiting, result);
-        job.start();
-        while (!result && (has_written() || !must_give_way())) {
-            instrument_.station.expects_urgent = has_written() && orders_.has_safe();
-            co_await work_.until(bus::never);
-        }
-        is_attending_ = instrument_.station.expects_urgent = false;
-    }
-
-    if (std::exchange(instrument_.station.polls_held, false)) last_session_ended_ = now();
-    if (!procedures_.is_fit_to_read()) poller_.reset();
-    if (has_written() && result->status != Status::rejected && result->status != Status::unchanged) {
-        orders_.note_written(waiting.order, now());
-        const auto resets_others = [&](const Wish& wish) {
-            return instrument_.map.points[wish.point].writing.resets_others;
-        };
-        if (poller_ && std::ranges::any_of(waiting.order.wishes, resets_others)) poller_->refresh_settings();
-    }
-    if (poller_) poller_->follow_up_order();
-    if (is_paused()) co_await rest();
-
-    if (result) {
-        waiting.on_result(std::move(*result));
-    } else if (is_recalled()) {
-        waiting.on_result(result_of(waiting.order.command, &instrument_.map, Status::rejected, recall_->reason));
-    } else {
-        orders_.put_back(std::move(waiting));
-    }
-}
-
-Task<> Device::carry_out(const WaitingOrder& waiting, std::optional<CommandResult>& result) {
-    const Order& order = waiting.order;
-    if (const auto reason = reason_to_refuse(order)) {
-        result = result_of(order.command, &instrument_.map, Status::rejected, *reason);
-    } else if (is_polling_switch(instrument_.map, order)) {
-        result = switch_polling(order);
-    } else {
-        // While an edit is open, reads may give values that will never be saved.
-        instrument_.station.polls_held = needs_session(instrument_.map, order);
-        result = co_await writer_.carry_out(order, waiting.expires.value_or(bus::never));
-    }
-    work_.ring();
-}
-
-CommandResult Device::switch_polling(const Order& order) {
-    const model::Point& point = instrument_.map.points[polling_switch_];
-    const model::Value wanted = model::prepare(point, *point.fixed_format, order.wishes.front().payload).value().value;
-    const bool turns_on = std::get<bool>(wanted);
-
-    CommandResult result =
-        result_of(order.command, &instrument_.map, turns_on && !is_paused() ? Status::unchanged : Status::ok, "");
-    result.values.front() = {point.name, !is_paused(), wanted, wanted, true};
-    if (order.command.dry_run || result.status == Status::unchanged) return result;
-    if (turns_on) {
-        resume();
-    } else {
-        resume_at_ = now() + instrument_.spec.resume_after;
-        spdlog::info("device {}: polling is paused for {}", instrument_.spec.name,
-                     model::to_text(instrument_.spec.resume_after));
-    }
-    return result;
-}
-
-Task<> Device::rest() {
+Task<> Device::disconnect() {
     poller_.reset();
-    instrument_.station.left_alone = true;
-    co_await procedures_.close_access();
-    instrument_.readings.lose_all("polling is paused");
-    instrument_.readings.set(polling_switch_, false);
-    instrument_.readings.publish_poll();
+    bus::RequestOwner owner;
+    co_await steps_.close_access(owner);
+    if (!paused_until_) co_return;
+    context_.readings.lose_all("polling is paused");
+    context_.readings.publish_poll();
 }
 
-void Device::resume() {
-    spdlog::info("device {}: polling resumes", instrument_.spec.name);
-    resume_at_ = bus::never;
-    connect_at_ = now();
-    instrument_.station.left_alone = false;
-    instrument_.readings.set(polling_switch_, true);
-    instrument_.readings.publish();
-}
-
-// While a reload waits for another device's order, this one is still polled and can still be made safe.
-bool Device::may_leave() const {
-    if (!stop_ || orders_.has_safe()) return false;
-    return stop_ == bus::Stop::promptly || instrument_.line.has_given_up() || !instrument_.line.has_busy_tenant();
-}
-
-Task<> Device::leave() {
-    const bus::Line& line = instrument_.line;
-    is_leaving_ = instrument_.station.left_alone = true;
-    poller_.reset();
-    co_await procedures_.close_access();
-    // Whoever has the line next does not know that a late reply may still come.
-    while (stop_ == bus::Stop::gently && now() < line.late_replies_end() && !line.has_given_up()) {
-        instrument_.readings.lose_all("its settings are being reloaded");
-        instrument_.readings.publish();
-        co_await work_.until(line.late_replies_end());
+Task<> Device::supervise() {
+    co_await wait_for_change(now());
+    if (paused_until_) {
+        context_.readings.lose_all("polling is paused");
+        context_.readings.publish_availability(is_online_);
     }
-}
+    while (true) {
+        // While a reload waits for a command on this line, every device is still polled.
+        const bus::Line& line = context_.line;
+        is_leaving_ |= is_stopping_ && (line.has_given_up() || !line.has_busy_user());
+        if (is_leaving_) context_.channel.left_alone = true;
+        if (login_ && (is_leaving_ || commands_.has_safe_value())) login_->cancelled = "something more urgent came";
 
-Task<> Device::watch() {
-    while (!instrument_.line.has_given_up()) {
-        co_await news_.until(std::min(orders_.next_expiry(), announce_at_));
-        orders_.expire(now());
         update_availability();
-        work_.ring();
+        if (poller_ && !poller_->owes_round_from(last_session_ended_)) last_session_ended_ = TimePoint::min();
+        const TimePoint next_review = commands_.review(may_start_command());
+        context_.changed.notify();
+
+        const TimePoint next_look = is_stopping_ && !is_leaving_ ? now() + leave_check_interval : bus::never;
+        const TimePoint next = std::min({next_review, announce_at_, next_look});
+        co_await wait_for_change(next);
     }
 }
 
 void Device::update_availability() {
-    if (is_leaving_ || stop_ == bus::Stop::promptly) {
+    if (is_leaving_) {
         announce_at_ = bus::never;
         return;
     }
-    if (instrument_.station.is_offline()) {
-        go_offline(instrument_.station.last_failure());
+    if (context_.channel.is_offline()) {
+        go_offline(context_.channel.last_failure());
     } else if (poller_ && poller_->has_lost_access()) {
         // A new login follows. Values are kept through it, unless the last one brought none.
         if (!poller_->has_read_measurements()) go_offline("it does not keep access open");
+        poller_.reset();
+        steps_.forget_access();
+    } else if (!steps_.is_fit_to_read() && context_.channel.reserved_for == nullptr) {
         poller_.reset();
     }
 
@@ -260,38 +163,100 @@ void Device::update_availability() {
     announce_at_ = bus::never;
     is_online_ = true;
     last_logged_.clear();
-    spdlog::info("device {} is online", instrument_.spec.name);
-    instrument_.readings.publish_availability(true);
+    spdlog::info("device {} is online", context_.spec.name);
+    context_.readings.publish_availability(true);
 }
 
 void Device::go_offline(const std::string& reason) {
     poller_.reset();
+    steps_.forget_access();
     if (std::exchange(down_because_, reason) == reason) return;
     // While it is away, one probe fails this way and the next that way; only a refusal is news then.
-    if (last_logged_.empty() || (reason != last_logged_ && !instrument_.station.is_offline())) {
+    if (last_logged_.empty() || (reason != last_logged_ && !context_.channel.is_offline())) {
         last_logged_ = reason;
-        spdlog::warn("device {} is offline: {}", instrument_.spec.name,
-                     instrument_.line.is_down() ? "its line is down" : reason);
+        spdlog::warn("device {} is offline: {}", context_.spec.name,
+                     context_.line.is_down() ? "its line is down" : reason);
     }
-    orders_.reject_all("the device is offline: " + reason, true);
-    instrument_.readings.publish_error(reason);
-    instrument_.readings.lose_all("the device is offline");
-    instrument_.readings.publish_availability(false);
-    if (std::exchange(is_online_, false)) instrument_.readings.publish_poll();
+    commands_.queue().reject_waiting("the device is offline: " + reason);
+    context_.readings.publish_error(reason);
+    context_.readings.lose_all("the device is offline");
+    context_.readings.publish_availability(false);
+    if (std::exchange(is_online_, false)) context_.readings.publish_poll();
 }
 
-std::optional<std::string> Device::reason_to_refuse(const Order& order) const {
-    if (is_leaving_ || (stop_ && !order.is_safe)) return "the bridge is stopping or reloading";
-    if (order.is_safe || is_polling_switch(instrument_.map, order)) return std::nullopt;
-    if (is_paused()) return "polling is paused; set polling to ON first";
+Task<CommandResult> Device::carry_out(WriteJob& job) {
+    const WriteRequest& request = job.request;
+    if (const auto reason = reason_to_refuse(request)) co_return result_of(request, Status::rejected, *reason);
+
+    CommandResult result;
+    if (is_polling_switch(request)) {
+        result = switch_polling(job);
+    } else {
+        result = co_await device::carry_out(job);
+    }
+
+    if (request.needs_session() && job.has_written()) last_session_ended_ = now();
+    const auto resets_others = [&](const ValueWrite& value) {
+        return value.may_have_changed && job.point_of(value).writing.resets_others;
+    };
+    if (poller_ && std::ranges::any_of(job.values, resets_others)) poller_->refresh_settings();
+    if (poller_) poller_->follow_up_command();
+    // The result follows the states, which a pause makes unknown.
+    if (paused_until_ && commands_.running() == 1) co_await disconnect();
+    co_return result;
+}
+
+CommandResult Device::switch_polling(const WriteJob& job) {
+    const model::Point& point = context_.map.points[polling_switch_];
+    const model::Value wanted =
+        model::prepare(point, *point.fixed_format, job.request.values.front().payload).value().value;
+    const bool turns_on = std::get<bool>(wanted);
+
+    CommandResult result = result_of(job.request, turns_on && !paused_until_ ? Status::unchanged : Status::ok, "");
+    result.values.front() = {point.name, !paused_until_, wanted, wanted, true};
+    if (job.dry_run || result.status == Status::unchanged) return result;
+    if (turns_on) {
+        set_pause(std::nullopt);
+    } else {
+        spdlog::info("device {}: polling is paused for {}", context_.spec.name,
+                     model::to_text(context_.spec.resume_after));
+        set_pause(now() + context_.spec.resume_after);
+    }
+    return result;
+}
+
+void Device::set_pause(std::optional<TimePoint> until) {
+    const bool resumes = std::exchange(paused_until_, until) && !until;
+    const auto pause = until ? std::optional{model::Pause{*until, is_online_}} : std::nullopt;
+    state_->update([&](model::DeviceSnapshot& snapshot) { snapshot.pause = pause; });
+    connect_at_ = now();
+    context_.channel.left_alone = until || is_leaving_;
+    context_.readings.set(polling_switch_, !until);
+    if (!resumes) return;
+    spdlog::info("device {}: polling resumes", context_.spec.name);
+    context_.readings.publish();
+}
+
+std::optional<std::string> Device::reason_to_refuse(const WriteRequest& request) const {
+    if (request.is_safe || is_polling_switch(request)) return std::nullopt;
+    if (paused_until_) return "polling is paused; set polling to ON first";
     if (!down_because_.empty()) return "the device is offline: " + down_because_;
-    if (!is_online_ && !instrument_.station.has_answered()) return "the device is offline: it has not answered yet";
+    if (!is_online_ && !context_.channel.has_answered()) return "the device is offline: it has not answered yet";
     return std::nullopt;
 }
 
-bool Device::wants_to_connect() const { return !poller_ && !is_paused() && !instrument_.station.is_offline(); }
+bool Device::wants_to_connect() const {
+    return !poller_ && !paused_until_ && !is_leaving_ && !context_.channel.is_offline();
+}
 
-// Otherwise one edit session after another would keep the device from ever being read.
-bool Device::owes_poll() const { return poller_ && poller_->owes_round_from(last_session_ended_); }
+bool Device::wants_to_disconnect() const {
+    return (paused_until_ || is_leaving_) && (poller_ || steps_.must_close_access());
+}
+
+// After an edit session comes a poll, or one session after another would keep the device from ever being read.
+bool Device::may_start_command() const {
+    if (login_ || (wants_to_connect() && now() >= connect_at_)) return false;
+    return !poller_ || last_session_ended_ == TimePoint::min();
+}
 
 }  // namespace rtu2mqtt::device

@@ -4,71 +4,53 @@
 #include <optional>
 #include <string>
 
-#include "device/order_queue.hpp"
-#include "device/poller.hpp"
-#include "device/writer.hpp"
+#include "device/read/max_age.hpp"
+#include "device/read/poller.hpp"
+#include "device/write/command_runner.hpp"
 
 namespace rtu2mqtt::device {
 
-/// One instrument at run time: connects, polls, takes orders, pauses and leaves. Only its line's thread may call it.
-class Device final : public bus::Tenant {
+/// One device at run time: connects, polls, runs commands, pauses and leaves. Only its line's thread may call it.
+class Device final : public bus::LineUser {
 public:
-    Device(bus::Line& line, const std::shared_ptr<model::DeviceState>& state, model::DeviceObserver& observer);
+    /// It is paused from the start if its state says so.
+    Device(bus::Line& line, const std::shared_ptr<model::DeviceState>& state, std::shared_ptr<WriteQueue> queue,
+           model::DeviceObserver& observer);
 
-    void submit(Order order, OnResult on_result);
-
-    /// Rejects the orders that have not begun.
-    void drop_waiting(const std::string& reason, bool spare_safe = false);
-
-    /// A pause of polling, which a reload hands to the device's successor before its line runs.
-    struct Pause {
-        TimePoint until = bus::never;
-        bool was_online = false;
-    };
-    [[nodiscard]] Pause pause() const { return {resume_at_, is_online_ && is_paused()}; }
-    void take_over(Pause pause);
-
-    Duration stop(bus::Stop how) override;
-    [[nodiscard]] bool has_stopped() const override { return serving_.done(); }
-    [[nodiscard]] bool is_busy() const override { return is_attending_; }
+    Duration stop(bus::Shutdown how) override;
+    [[nodiscard]] bool has_stopped() const override;
+    [[nodiscard]] bool is_busy() const override { return commands_.running() > 0; }
 
 private:
-    /// Calls off the order under way, unless it has written something.
-    struct Recall {
-        std::string reason;
-        bool spares_safe = false;
-    };
-
-    // One task does one thing after another with the device.
-    Task<> serve();
+    // One task logs in and out.
+    Task<> keep_connected();
     Task<> connect();
-    Task<> attend(WaitingOrder waiting);
-    Task<> carry_out(const WaitingOrder& waiting, std::optional<model::CommandResult>& result);
-    model::CommandResult switch_polling(const Order& order);
-    Task<> rest();
-    Task<> leave();
-    void resume();
+    Task<> disconnect();
 
-    // Another keeps its availability true and its orders' time, however long the first is busy.
-    Task<> watch();
+    // Another never waits for the wire. It keeps the availability true, and starts and cancels commands.
+    Task<> supervise();
     void update_availability();
     void go_offline(const std::string& reason);
 
-    [[nodiscard]] std::optional<std::string> reason_to_refuse(const Order& order) const;
-    [[nodiscard]] bool may_leave() const;
-    [[nodiscard]] bool wants_to_connect() const;
-    [[nodiscard]] bool owes_poll() const;
-    [[nodiscard]] bool is_paused() const { return resume_at_ != bus::never; }
-    [[nodiscard]] TimePoint now() const { return instrument_.line.now(); }
+    // Each command has a task of its own.
+    Task<model::CommandResult> carry_out(WriteJob& job);
+    model::CommandResult switch_polling(const WriteJob& job);
+    void set_pause(std::optional<TimePoint> until);
 
-    bus::Alarm work_;
-    bus::Alarm news_;
-    Instrument instrument_;
+    Task<> wait_for_change(TimePoint until);
+    [[nodiscard]] std::optional<std::string> reason_to_refuse(const WriteRequest& request) const;
+    [[nodiscard]] bool wants_to_connect() const;
+    [[nodiscard]] bool wants_to_disconnect() const;
+    [[nodiscard]] bool may_start_command() const;
+    [[nodiscard]] TimePoint now() const { return context_.now(); }
+
+    std::shared_ptr<model::DeviceState> state_;
+    DeviceContext context_;
     Reader reader_;
-    OrderQueue orders_;
-    Procedures procedures_;
-    Writer writer_;
+    MapSteps steps_;
+    MaxAgeWatch max_age_;
     std::optional<Poller> poller_;
+    CommandRunner commands_;
     PointIndex polling_switch_;
 
     bool is_online_ = false;
@@ -77,15 +59,16 @@ private:
     std::string last_logged_;
     TimePoint connect_at_{};
     TimePoint announce_at_ = bus::never;
-    TimePoint resume_at_ = bus::never;
+    std::optional<TimePoint> paused_until_;
     TimePoint last_session_ended_ = TimePoint::min();
-    bool is_attending_ = false;
-    std::optional<Recall> recall_;
-    std::optional<bus::Stop> stop_;
+    /// Set while `keep_connected` logs in or out.
+    std::optional<bus::RequestOwner> login_;
+    bool is_stopping_ = false;
+    /// Once it is stopping and no longer polled.
     bool is_leaving_ = false;
 
-    Task<> serving_;
-    Task<> watching_;
+    Task<> connection_task_;
+    Task<> supervision_task_;
 };
 
 }  // namespace rtu2mqtt::device

@@ -77,19 +77,17 @@ public:
         return {};
     }
 
-    std::optional<Outcome> receive(TimePoint deadline) override {
+    std::optional<Outcome> receive(TimePoint deadline, TimePoint wake_at) override {
         if (!is_open()) return Outcome{lose("it is not open")};
         if (auto outcome = framer_->take(Silence::none)) return conclude(std::move(*outcome));
         while (true) {
             const TimePoint silent_at = quiet_since_ + burst_gap_;
-            const TimePoint give_up_at = patience(deadline);
-            const Events events = wait(settled_ ? give_up_at : std::min(give_up_at, silent_at));
+            const TimePoint until = std::min(patience(deadline), wake_at);
+            const Events events = wait(settled_ ? until : std::min(until, silent_at));
             if (auto outcome = listen(events.port)) return conclude(std::move(*outcome));
             if (now() >= patience(deadline)) return conclude(give_up());
-            if (events.woken) {
-                waker_.clear();
-                return std::nullopt;
-            }
+            if (events.woken) waker_.clear();
+            if (events.woken || now() >= wake_at) return std::nullopt;
         }
     }
 

@@ -34,9 +34,9 @@ public:
     virtual tl::expected<void, Error> send(const Request& request) = 0;
 
     /// Waits for a reply to the request last sent, passing over noise and frames that cannot be one.
-    /// A reply that has begun by `deadline` is given the time to finish. Gives nothing when woken: call again.
-    /// After a reply it may be called again, to listen for a second one.
-    virtual std::optional<Outcome> receive(TimePoint deadline) = 0;
+    /// A reply that has begun by `deadline` is given the time to finish. Gives nothing when woken, or at
+    /// `wake_at`: call again. After a reply it may be called again, to listen for a second one.
+    virtual std::optional<Outcome> receive(TimePoint deadline, TimePoint wake_at = TimePoint::max()) = 0;
 
     /// Ends the current wait, or the next one.
     virtual void wake() = 0;

@@ -78,7 +78,8 @@ enum class Fault : std::uint8_t {
     link_lost,  // the port or the connection is gone, and has been closed
     noise,      // not sent: the line never fell silent
     offline,    // not sent: the device does not answer
-    expired,    // not sent: its time had passed
+    cancelled,  // not sent: its command has expired or was cancelled
+    stale,      // not sent: the read that it rests on has become too old
 };
 
 /// Why a link did not open, where a caller may want to act on it.
@@ -96,8 +97,11 @@ struct Overheard {
     bool garbage = false;
 };
 
-constexpr std::uint8_t exception_acknowledge = 5;  // taken, and still being worked on
+constexpr std::uint8_t exception_device_failure = 4;  // while it was carrying the request out
+constexpr std::uint8_t exception_acknowledge = 5;     // taken, and still being worked on
 constexpr std::uint8_t exception_busy = 6;
+constexpr std::uint8_t exception_gateway_no_path = 10;
+constexpr std::uint8_t exception_gateway_no_reply = 11;
 
 struct Error {
     Fault fault = Fault::timeout;

@@ -32,8 +32,6 @@ struct Command {
     /// Set when the message itself is unfit (retained, too large, malformed), so that it gets a result like any other.
     std::optional<std::string> defect{};
 
-    /// Order of arrival: a command never overrides a later one.
-    std::uint64_t sequence = 0;
     /// Pass every guard, then stop short of writing.
     bool dry_run = false;
 };
@@ -41,6 +39,8 @@ struct Command {
 enum class Status : std::uint8_t { ok, unchanged, rejected, superseded, failed, unconfirmed };
 
 std::string_view to_text(Status status);
+
+inline bool is_success(Status status) { return status == Status::ok || status == Status::unchanged; }
 
 /// What became of one value of a command. A secret's values are the text `***`.
 struct ValueOutcome {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -30,6 +31,13 @@ struct Identity {
     bool operator==(const Identity&) const = default;
 };
 
+/// A pause of polling.
+struct Pause {
+    TimePoint until{};
+    /// A paused device is not asked, so it keeps the availability that it had.
+    bool was_online = false;
+};
+
 struct DeviceSnapshot {
     /// When it is true, every point that has a state has a revision above 0.
     bool online = false;
@@ -38,6 +46,8 @@ struct DeviceSnapshot {
     Identity identity{};
     /// By point index.
     std::vector<Reading> readings{};
+    /// A reload keeps it.
+    std::optional<Pause> pause{};
 };
 
 /// The latest that is known of one device. Its line's thread writes it; a slow reader only misses steps in between.

@@ -2,7 +2,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <initializer_list>
+#include <limits>
 
 #include "model/format.hpp"
 #include "model/text.hpp"
@@ -121,6 +123,19 @@ Result<Setting> prepare_integer(const Point& point, const Format& format, const 
     return failure(bounded ? setting.error() : bounded.error());
 }
 
+Result<Setting> setting_of_float(const Point& point, const Format& format, const Decimal& raw) {
+    auto words = encode(point.field, raw);
+    if (!words) return failure(words.error());
+    Value read_back = to_engineering(format, std::get<Decimal>(decode(point.field, *words)));
+    return Setting{std::move(read_back), std::move(*words)};
+}
+
+template <typename Float>
+std::optional<Decimal> next_float(Float raw, bool upwards) {
+    constexpr Float infinity = std::numeric_limits<Float>::infinity();
+    return Decimal::shortest(std::nextafter(raw, upwards ? infinity : -infinity));
+}
+
 Result<Setting> prepare_float(const Point& point, const Format& format, const Decimal& number) {
     Decimal raw = number - format.offset;
     if (format.scale != Decimal{1}) {
@@ -128,10 +143,14 @@ Result<Setting> prepare_float(const Point& point, const Format& format, const De
         const int places = raw.decimals() + static_cast<int>(format.scale.text().size()) + 40;
         raw = Decimal::rounded_quotient(raw * Decimal::scaled(1, places), format.scale) * Decimal::scaled(1, -places);
     }
-    auto words = encode(point.field, raw);
-    if (!words) return failure(words.error());
-    Value read_back = to_engineering(format, std::get<Decimal>(decode(point.field, *words)));
-    return Setting{std::move(read_back), std::move(*words)};
+    auto nearest = setting_of_float(point, format, raw);
+    if (!nearest || check_limits(point, format, nearest->value) || !check_limits(point, format, number)) return nearest;
+
+    // The number keeps its limits, but the nearest float lies just outside them. Its neighbour lies inside.
+    const bool upwards = (std::get<Decimal>(nearest->value) < number) == (format.scale > Decimal{0});
+    const auto neighbour =
+        point.field.type == Type::f64 ? next_float(raw.to_double(), upwards) : next_float(raw.to_float(), upwards);
+    return neighbour ? setting_of_float(point, format, *neighbour) : nearest;
 }
 
 Result<Setting> prepare_number(const Point& point, const Format& format, std::string_view payload) {

@@ -74,6 +74,8 @@ struct Writing {
     /// In the form of a command's payload, such as `OFF`.
     std::optional<std::string> safe{};
     std::vector<PointIndex> cancels{};
+    /// For an action: sending its safe value twice does no harm.
+    bool resend = false;
     /// An index into the map's sessions.
     std::optional<std::size_t> session{};
 };

@@ -1,28 +1,10 @@
 """SIGHUP: what changes, and what must not notice."""
-import signal
-from pathlib import Path
-
 from instruments import H2scan
 from instruments.h2scan import SAVE, WINDOW
-from rig import Program, Rig, Slave, wait_until
+from rig import Rig, Slave, wait_until
 
 POINTS = "points: {level: {register: 40001, access: rw, poll: measurement}}"
 DRIVE = "points: {run: {register: 40001, type: bool, access: rw, safe: OFF}}"
-
-
-def site_file_of(bridge: Program) -> Path:
-    return Path(Path(f"/proc/{bridge.pid}/cmdline").read_text().split("\0")[3])
-
-
-def hang_up(rig: Rig, bridge: Program) -> None:
-    rig.write_site(site_file_of(bridge).stem)
-    bridge.send_signal(signal.SIGHUP)
-
-
-def reload(rig: Rig, bridge: Program, answer: str = "reloaded: ") -> str:
-    earlier = len(bridge.log_lines(answer))
-    hang_up(rig, bridge)
-    return wait_until(lambda: bridge.log_lines(answer)[earlier:], f"{answer!r} in the log")[0]
 
 
 def test_a_changed_line_starts_anew_and_another_does_not_notice(rig: Rig) -> None:
@@ -35,7 +17,7 @@ def test_a_changed_line_starts_anew_and_another_does_not_notice(rig: Rig) -> Non
 
     rig.add_map(POINTS.replace("access", "scale: 0.1, access"), "edited")
     rig.attach("added", Slave(2, holding={0: 3}), line="two", map="example")
-    assert "1 of 2 lines" in reload(rig, bridge)
+    assert "1 of 2 lines" in rig.reload(bridge)
     rig.mqtt.wait_states("edited", level="2.5")
     rig.mqtt.wait_states("added", level="3")
     rig.mqtt.wait_polls("steady")
@@ -53,7 +35,7 @@ def test_a_bad_file_is_refused_and_the_old_site_runs_on(rig: Rig) -> None:
     rig.mqtt.wait_online("meter")
 
     rig.site["devices"]["meter"] |= {"intervall": "1s", "writable": []}
-    reload(rig, bridge, "the reload is refused")
+    rig.reload(bridge, "the reload is refused")
     assert bridge.log_lines(r"\.yaml:\d+: .*intervall.*interval")
     assert rig.mqtt.command("meter/level/set", "4")["status"] == "ok"
     assert meter.writes() == [(0, 4)]
@@ -67,7 +49,7 @@ def test_what_the_site_no_longer_has_or_allows_is_gone(rig: Rig) -> None:
     assert rig.mqtt.wait_entity("meter", "level")[0] == "number"
 
     del rig.site["devices"]["removed"], rig.site["devices"]["meter"]["writable"]
-    reload(rig, bridge)
+    rig.reload(bridge)
     wait_until(lambda: not [topic for topic in rig.retained() if "removed" in topic or "/number/" in topic],
                "the old topics to be cleared")
     assert "not writable" in rig.mqtt.command("meter/level/set", "4")["reason"]
@@ -84,7 +66,7 @@ def test_an_edit_session_finishes_first_and_a_stop_gets_through_meanwhile(rig: R
     rig.mqtt.publish("rtu2mqtt/gas/aout_high/set", "5")
     wait_until(lambda: (WINDOW, SAVE) in analyser.writes(), "the save, which five seconds of quiet follow")
     rig.site["devices"]["drive"]["interval"] = "200ms"
-    hang_up(rig, bridge)
+    rig.begin_reload(bridge)
     wait_until(lambda: "reload" in rig.mqtt.command("drive/run/set", "ON")["reason"], "the reload to begin")
     assert rig.mqtt.command("drive/run/set", "OFF")["status"] == "ok"
     assert drive.holding[0] == 0
@@ -109,9 +91,9 @@ def test_a_group_s_start_does_not_outlive_a_reload_and_undo_a_stop(rig: Rig) -> 
         rig.mqtt.wait_polls("near")
         assert rig.mqtt.command("near/run/set", "OFF")["status"] == "ok"
         rig.site["devices"]["near"]["interval"] = "200ms"
-        reload(rig, bridge)
+        rig.reload(bridge)
         rig.mqtt.wait_polls("near")
-    assert rig.mqtt.wait_for("rtu2mqtt/pumps/result").json()["status"] == "rejected"
+    assert rig.mqtt.wait_for("rtu2mqtt/pumps/result").json()["status"] == "superseded"
     assert (near.writes(), far.writes()) == ([(0, 0)], [])
 
 
@@ -124,7 +106,7 @@ def test_a_pause_outlasts_a_reload(rig: Rig) -> None:
     requests = len(paused.requests)
 
     rig.site["devices"]["other"]["interval"] = "200ms"
-    reload(rig, bridge)
+    rig.reload(bridge)
     rig.mqtt.wait_polls("other", 4)
     assert len(paused.requests) == requests
     rig.mqtt.wait_states("paused", polling="OFF", level="None")
@@ -139,6 +121,6 @@ def test_a_new_base_topic_takes_over_from_the_old(rig: Rig) -> None:
     rig.mqtt.wait_online("meter")
 
     rig.site["mqtt"]["base_topic"] = "plant"
-    assert "0 of 1 lines" in reload(rig, bridge)
+    assert "0 of 1 lines" in rig.reload(bridge)
     rig.mqtt.wait_latest("plant/meter/level/state", "1")
     rig.mqtt.wait_offline()

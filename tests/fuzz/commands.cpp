@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/map_library.hpp"
-#include "device/guards.hpp"
+#include "device/write/guards.hpp"
 #include "fuzz/fuzzer.hpp"
 #include "model/text.hpp"
 
@@ -37,11 +37,11 @@ void require_valid_result(const model::Command& command, const model::DeviceMap*
     require(!model::has_control_character(reason), "a reason fits on one line of the log", reason);
 }
 
-void require_allowed(const model::DeviceSpec& device, const device::Order& order) {
-    require(!order.command.defect, "an unfit message is refused");
-    require(order.command.target != "closed" || order.wishes.empty(), "nothing is written without `writable`");
-    for (const device::Wish& wish : order.wishes) {
-        const model::Point& point = device.map->points[wish.point];
+void require_allowed(const model::DeviceSpec& device, const device::WriteRequest& write) {
+    require(!write.command.defect, "an unfit message is refused");
+    require(write.command.target != "closed" || write.values.empty(), "nothing is written without `writable`");
+    for (const device::RequestedValue& value : write.values) {
+        const model::Point& point = device.map->points[value.point];
         require(point.access != model::Access::read, "a read-only point is refused", point.name);
         require(point.role != model::Role::internal, "an internal point is refused", point.name);
         require(!point.writing.dangerous && !point.secret, "no pattern allows a dangerous point", point.name);
@@ -67,16 +67,17 @@ void require_faithful(const model::Point& point, const model::Setting& setting, 
 
 model::Result<> pass_guards(const model::Command& command, const model::DeviceSpec& device, Input registers) {
     const model::DeviceMap& map = *device.map;
-    const auto order = device::screen(command, device);
-    if (!order) return model::failure(order.error());
-    require_allowed(device, *order);
+    const auto write = device::check_command(command, device);
+    if (!write) return model::failure(write.error());
+    require_allowed(device, *write);
 
-    std::vector<model::Value> values = values_of(map, device::points_to_judge_by(map, *order), registers);
-    const auto changes = device::judge(map, order->wishes, values, order->is_safe);
+    std::vector<model::Value> values = values_of(map, device::guard_inputs(map, *write), registers);
+    const auto changes = device::check_values(map, write->values, values, write->is_safe);
     if (!changes) return model::failure(changes.error());
-    require(changes->size() == order->wishes.size(), "each value is written once");
-    for (const device::Change& change : *changes) values[change.point] = change.setting.value;
-    for (const device::Change& change : *changes) require_faithful(map.points[change.point], change.setting, values);
+    require(changes->size() == write->values.size(), "each value is written once");
+    for (const device::CheckedWrite& change : *changes) values[change.point] = change.setting.value;
+    for (const device::CheckedWrite& change : *changes)
+        require_faithful(map.points[change.point], change.setting, values);
     return {};
 }
 

@@ -5,7 +5,7 @@
 #include "config/map_library.hpp"
 #include "config/site.hpp"
 #include "config/text_file.hpp"
-#include "device/forecast.hpp"
+#include "device/read/forecast.hpp"
 #include "fuzz/fuzzer.hpp"
 #include "import/import.hpp"
 #include "model/text.hpp"

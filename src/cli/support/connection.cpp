@@ -63,7 +63,7 @@ Checked<> Connection::run(std::unique_ptr<commissioning::Job> job) {
     std::array watched{pollfd{interruptions.get(), POLLIN, 0}, pollfd{ended.descriptor(), POLLIN, 0}};
     while (poll(watched.data(), watched.size(), -1) <= 0) continue;
     was_interrupted_ = watched[0].revents != 0;
-    arbitrator_.stop_all(bus::Stop::promptly);
+    arbitrator_.stop_all(bus::Shutdown::exit);
     arbitrator_.join();
     if (!result) return failed(result.error());
     return {};

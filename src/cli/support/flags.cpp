@@ -9,7 +9,7 @@
 #include "config/map_library.hpp"
 #include "config/reader.hpp"
 #include "config/site.hpp"
-#include "device/forecast.hpp"
+#include "device/read/forecast.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {

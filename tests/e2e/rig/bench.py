@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
@@ -152,6 +153,17 @@ class Rig(ExitStack):
             wait_until(lambda: "online" in self.mqtt.payloads(topic, since) or not bridge.running, "the bridge")
             assert bridge.running, bridge.log()
         return bridge
+
+    def begin_reload(self, bridge: Program) -> None:
+        """Writes `site` over the bridge's site file, and tells the bridge."""
+        self.write_site(Path(Path(f"/proc/{bridge.pid}/cmdline").read_text().split("\0")[3]).stem)
+        bridge.send_signal(signal.SIGHUP)
+
+    def reload(self, bridge: Program, answer: str = "reloaded: ") -> str:
+        """The same, and returns the log line that answers it."""
+        earlier = len(bridge.log_lines(answer))
+        self.begin_reload(bridge)
+        return wait_until(lambda: bridge.log_lines(answer)[earlier:], f"{answer!r} in the log")[0]
 
     def simulate(self, *options: str) -> Program:
         """Serves the site's lines by `rtu2mqtt simulate`."""

@@ -74,9 +74,7 @@ Subject& Bench::add(FakeSlave& slave, config::SharedMap map, Duration interval,
 
     Subject& subject = subjects_.emplace_back(Subject{std::make_shared<model::DeviceState>(spec)});
     subject.revisions.resize(spec.map->points.size());
-    auto device = std::make_unique<device::Device>(*line, subject.state, *this);
-    subject.device = device.get();
-    line->admit(std::move(device));
+    line->admit(std::make_unique<device::Device>(*line, subject.state, subject.queue, *this));
     return subject;
 }
 
@@ -99,7 +97,7 @@ Duration Bench::run_until(const std::function<bool()>& is_done, Duration limit) 
     return now() - start;
 }
 
-Duration Bench::stop(bus::Stop how) {
+Duration Bench::stop(bus::Shutdown how) {
     line->stop(how);
     return run_until([this] { return line->has_stopped(); }, 3min);
 }
@@ -110,15 +108,10 @@ Pending& Bench::submit(Subject& subject, model::Command command, Duration after)
         EXPECT_FALSE(pending) << "a second result";
         pending = std::move(result);
     };
-    wire->events.emplace(now() + after, [this, &subject, command, on_result]() mutable {
-        if (command.sequence == 0) command.sequence = ++commands_;
-        auto order = device::screen(command, subject.state->spec());
-        if (!order) {
-            on_result(device::result_of(command, subject.state->spec().map.get(), Status::rejected, order.error()));
-            wire->wake();
-            return;
-        }
-        line->post([&subject, order = *order, on_result] { subject.device->submit(order, on_result); });
+    command.target = subject.state->spec().name;
+    wire->events.emplace(now() + after, [this, &subject, command, on_result] {
+        subject.queue->add(command, on_result);
+        wire->wake();
     });
     return pending;
 }

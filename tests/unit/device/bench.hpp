@@ -10,8 +10,8 @@
 
 #include "config/map_library.hpp"
 #include "device/device.hpp"
-#include "fake_wire.hpp"
 #include "support/captured_log.hpp"
+#include "support/fake_wire.hpp"
 
 namespace rtu2mqtt::test {
 
@@ -33,7 +33,7 @@ std::string register_points(unsigned first, unsigned count, const std::string& k
 /// A device under test, and all that it has published.
 struct Subject {
     std::shared_ptr<model::DeviceState> state;
-    device::Device* device = nullptr;
+    std::shared_ptr<device::WriteQueue> queue = std::make_shared<device::WriteQueue>(state);
     std::map<std::string, Texts> history{};
     std::vector<std::uint32_t> revisions{};
     std::vector<TimePoint> polls{};
@@ -59,7 +59,7 @@ public:
     void run_for(Duration time);
     /// Returns how long it took. Fails the test after `limit`.
     Duration run_until(const std::function<bool()>& is_done, Duration limit = 2min);
-    Duration stop(bus::Stop how);
+    Duration stop(bus::Shutdown how);
 
     /// Hands the command over as another thread would, `after` from now.
     Pending& submit(Subject& subject, model::Command command, Duration after = {});
@@ -86,7 +86,6 @@ private:
 
     std::deque<Subject> subjects_;
     std::list<Pending> results_;
-    std::uint64_t commands_ = 0;
 
 public:
     std::unique_ptr<bus::Line> line;

@@ -227,7 +227,7 @@ TEST_F(Faults, APromptStopDoesNotWaitForASlowReply) {
     slave.reply_delay = 9s;
     bench.add(slave, map_of("modbus: {timeout: 10s}\npoints:\n" + register_points(0, 1)));
     bench.wire->events.emplace(bench.now() + 1s,
-                               [&] { bench.line->post([&] { bench.line->stop(bus::Stop::promptly); }); });
+                               [&] { bench.line->post([&] { bench.line->stop(bus::Shutdown::exit); }); });
     EXPECT_LE(bench.run_until([&] { return bench.line->has_stopped(); }), 1300ms);
 }
 

@@ -89,8 +89,7 @@ TEST_F(SafeValue, DoesNotExpire) {
     Subject& drive =
         bench.add(slave, map_of(stoppable_points), 1s, [](model::DeviceSpec& spec) { spec.command_expiry = 500ms; });
     bench.run_until([&] { return drive.is_online(); });
-    slave.reply_delay = 900ms;
-    stop_during_write(drive, 30);
+    stop_during_write(drive, 30, {.late = 900ms});
     bench.set(drive, {{"limit", "5"}});
     bench.run_until([&] { return off->has_value(); });
     EXPECT_EQ(off->value().status, Status::ok);
@@ -107,8 +106,8 @@ TEST_F(SafeValue, ReachesTheDevicesThatAnswerBeforeThoseThatDoNot) {
     // The first may be on the wire before the last has arrived.
     const std::vector<Frame> frames = bench.frames_of(14, asked);
     EXPECT_LE(std::ranges::find_if(frames, any_write, &Frame::request)->start - asked, 1100ms);
-    bench.run_for(1min);
-    EXPECT_EQ(bench.writes().size(), drives.size());
+    bench.run_for(2min);
+    EXPECT_EQ(bench.writes().size(), 3 * (drives.size() - 1) + 1);
 }
 
 TEST_F(SafeValue, IsWrittenBeforeTheBridgeStops) {
@@ -117,7 +116,7 @@ TEST_F(SafeValue, IsWrittenBeforeTheBridgeStops) {
     slaves.front().mishap = befall({}, [&](const Request&) {
         if (off == nullptr) off = &bench.submit(drive, "run", "OFF");
         bench.wire->events.emplace(bench.now() + 1ms,
-                                   [this] { bench.line->post([this] { bench.line->stop(bus::Stop::promptly); }); });
+                                   [this] { bench.line->post([this] { bench.line->stop(bus::Shutdown::exit); }); });
         return false;
     });
     bench.run_until([&] { return bench.line->has_stopped(); });
@@ -131,7 +130,7 @@ TEST_F(SafeValue, IsWrittenWhileAReloadWaitsForAnotherDevice) {
     bench.run_for(1s);
     const Pending& on = bench.submit(drive, "run", "ON", 2s);
     off = &bench.submit(drive, "run", "OFF", 3s);
-    bench.stop(bus::Stop::gently);
+    bench.stop(bus::Shutdown::reload);
     EXPECT_EQ(on->status, Status::rejected);
     EXPECT_EQ(off->value().status, Status::ok);
 }
@@ -141,7 +140,7 @@ TEST_F(SafeValue, HasItsStatePolledForAsLongAsAReloadWaits) {
     Subject& other = add_drive();
     bench.submit(other, "limit", "5");
     bench.run_for(1s);
-    bench.line->stop(bus::Stop::gently);
+    bench.line->stop(bus::Shutdown::reload);
     bench.run_for(5s);
     slaves.front().holding[0] = 1;
     bench.run_for(2s);

@@ -1,7 +1,7 @@
 #include <array>
 
 #include "bench.hpp"
-#include "device/forecast.hpp"
+#include "device/read/forecast.hpp"
 
 namespace rtu2mqtt::test {
 namespace {

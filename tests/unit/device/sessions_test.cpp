@@ -164,7 +164,7 @@ TEST(EditSession, AFailureAtAnyStepLeavesNoEditOpenAndNothingHalfSaved) {
 
 TEST(EditSession, AStopAtAnyStepLeavesNoEditOpenAndNothingHalfSaved) {
     for (const SessionCase& session : both_sessions()) {
-        for (const bus::Stop how : {bus::Stop::promptly, bus::Stop::gently}) {
+        for (const bus::Shutdown how : {bus::Shutdown::exit, bus::Shutdown::reload}) {
             const auto stop = [how](Bench& bench) {
                 bench.line->post([&bench, how] { bench.line->stop(how); });
                 return Mishap{};
@@ -228,7 +228,8 @@ TEST(EditSession, OneThatCouldNotBeAbortedIsAbortedWhenTheDeviceReturns) {
     };
     EXPECT_EQ(bench.set(device, {{"aout_low", "0"}}).status, Status::failed);
     analyser.is_on = true;
-    bench.run_until([&] { return device.value("aout_low") == "1"; });
+    bench.run_for(1min);
+    EXPECT_EQ(device.value("aout_low"), "1");
     EXPECT_FALSE(analyser.saved);
     EXPECT_THAT(device.history["aout_low"], Not(Contains("0")));
 }
@@ -249,7 +250,7 @@ TEST_F(Access, IsOpenedKeptAliveAndReleased) {
     bench.set(device, {{"polling", "ON"}});
     bench.run_for(1s);
     EXPECT_EQ(controller.mode, 2U);
-    EXPECT_LE(bench.stop(bus::Stop::promptly), 200ms);
+    EXPECT_LE(bench.stop(bus::Shutdown::exit), 200ms);
     EXPECT_EQ(controller.mode, 0U);
 }
 

@@ -79,7 +79,7 @@ TEST_F(Writes, ABitIsWrittenDirectlyAfterAFreshReadAndNotWithoutOne) {
     EXPECT_EQ(describe((write - 1)->request),
               describe(Request{.function = Function::read_holding_registers, .address = 10, .count = 1}));
 
-    slave.mishap = befall({.corrupt = true}, any_request);
+    slave.mishap = befall({.refused = 4}, any_request);
     EXPECT_EQ(bench.set(device, {{"alarm", "OFF"}}).status, Status::rejected);
     EXPECT_EQ(bench.writes().size(), 1U);
 }
@@ -250,10 +250,10 @@ TEST_F(Writes, NoCommandOutlivesTheConnectionOrTheBridge) {
     bench.set(device, {{"speed", "1"}});
     const Pending& dropped = bench.submit(device, "speed", "2");
     bench.run_for(100ms);
-    device.device->drop_waiting("the broker is gone");
+    device.queue->reject_waiting("the broker is gone");
     const Pending& stopped = bench.submit(device, "speed", "3");
     bench.run_for(100ms);
-    bench.stop(bus::Stop::promptly);
+    bench.stop(bus::Shutdown::exit);
     EXPECT_EQ(dropped->reason, "the broker is gone");
     EXPECT_EQ(stopped->reason, "the bridge is stopping");
     EXPECT_THAT(bench.writes(), ElementsAre("1=1"));
@@ -313,24 +313,34 @@ TEST_F(Writes, APausedDeviceIsLeftAloneAndResumesByItself) {
     EXPECT_EQ(device.value("preset"), "0");
 }
 
-// A group's command comes twice, as a check and later as the write, so two of them can cross.
-TEST_F(Writes, AnEarlierValueNeverSupersedesALaterOne) {
-    Subject& device = start();
-    bench.set(device, {{"speed", "1"}});
-    const Pending& later = bench.submit(device, {.values = {{"speed", "3"}}, .sequence = 20, .dry_run = true});
-    bench.submit(device, {.values = {{"speed", "2"}}, .sequence = 10}, 10ms);
-    bench.run_for(5s);
-    EXPECT_EQ(later->status, Status::ok);
-}
-
-TEST_F(Writes, WhatStartsOrStopsSomethingOvertakesNoCommand) {
+TEST_F(Writes, NoCommandOvertakesOneThatIsHeldBack) {
     Subject& device = start();
     bench.set(device, {{"speed", "9"}});
-    bench.submit(device, {.values = {{"speed", "2"}, {"start", "3"}}});
-    bench.submit(device, {.values = {{"watchdog", "1"}, {"stop", "PRESS"}}}, 10ms);
+    bench.submit(device, "speed", "2");
+    bench.submit(device, "watchdog", "1", 10ms);
     bench.submit(device, "run", "ON", 20ms);
     bench.run_for(5s);
-    EXPECT_THAT(bench.writes(), ElementsAre("1=9", "1=2", "20=3", "21=1", "2=1", "0=1"));
+    EXPECT_THAT(bench.writes(), ElementsAre("1=9", "1=2", "2=1", "0=1"));
+}
+
+TEST_F(Writes, AValueThatAStartIsWaitingForIsNotSuperseded) {
+    Subject& device = start();
+    bench.set(device, {{"speed", "9"}});
+    bench.submit(device, "speed", "5");
+    bench.submit(device, "start", "3", 10ms);
+    bench.submit(device, "speed", "7", 20ms);
+    bench.run_for(5s);
+    EXPECT_THAT(bench.writes(), ElementsAre("1=9", "1=5", "20=3", "1=7"));
+}
+
+TEST_F(Writes, NothingIsStartedWithASettingThatWasNotTaken) {
+    Subject& device = start();
+    slave.mishap = [&](const Request&) {
+        slave.holding[2] = 0;
+        return Mishap{};
+    };
+    EXPECT_EQ(bench.set(device, {{"watchdog", "5"}, {"start", "3"}}).reason, "watchdog reads back as 0");
+    EXPECT_THAT(bench.writes(), ElementsAre("2=5"));
 }
 
 TEST_F(Writes, AnActionThatTheDeviceIsStillWorkingOnHasNotFailed) {

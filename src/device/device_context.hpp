@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+
+#include "bus/line.hpp"
+#include "device/read/read_plan.hpp"
+#include "device/read/readings.hpp"
+
+namespace rtu2mqtt::device {
+
+using bus::Priority;
+using bus::RequestOptions;
+using bus::Task;
+
+/// What all the parts of a running device work on.
+struct DeviceContext {
+    DeviceContext(bus::Line& on, const std::shared_ptr<model::DeviceState>& state, model::DeviceObserver& observer)
+        : line{on},
+          spec{state->spec()},
+          map{*spec.map},
+          changed{line.alarms()},
+          channel{{modbus::UnitId{spec.address}, map.modbus.timeout, harmless_reads(map), [this] { changed.notify(); }},
+                  line.wire(),
+                  state->statistics()},
+          planner{map, line.wire()},
+          readings{state, observer} {
+        line.attach(channel);
+    }
+
+    ~DeviceContext() { line.detach(channel); }
+    DeviceContext(const DeviceContext&) = delete;
+    DeviceContext& operator=(const DeviceContext&) = delete;
+
+    [[nodiscard]] bus::Line::Exchange ask(const modbus::Request& request, const RequestOptions& options) {
+        return line.ask(channel, request, options);
+    }
+
+    [[nodiscard]] TimePoint now() const { return line.now(); }
+
+    /// Ends early when the owner is cancelled.
+    Task<> sleep_for(Duration time, const bus::RequestOwner& owner) {
+        const TimePoint end = now() + time;
+        while (now() < end && !owner.cancelled && !line.has_given_up()) co_await changed.wait(end);
+    }
+
+    bus::Line& line;
+    const model::DeviceSpec& spec;
+    const model::DeviceMap& map;
+    /// Whoever changes something that another task of this device may be waiting for says so here.
+    bus::ChangeSignal changed;
+    bus::DeviceChannel channel;
+    ReadPlanner planner;
+    Readings readings;
+    /// While it is, reads may give values that will never be saved.
+    bool is_edit_open = false;
+};
+
+/// Whether the request never reached the device.
+inline bool was_not_sent(const modbus::Error& error) {
+    using enum modbus::Fault;
+    return error.fault == noise || error.fault == offline || error.fault == cancelled || error.fault == stale;
+}
+
+/// Whether the device may or may not have acted on the request.
+inline bool is_uncertain(const modbus::Error& error) {
+    if (error.fault != modbus::Fault::exception) return !was_not_sent(error);
+    return error.exception_code == modbus::exception_acknowledge ||
+           error.exception_code == modbus::exception_gateway_no_reply;
+}
+
+}  // namespace rtu2mqtt::device

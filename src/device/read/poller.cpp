@@ -1,0 +1,221 @@
+#include "device/read/poller.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+#include "model/text.hpp"
+
+namespace rtu2mqtt::device {
+
+using namespace std::chrono_literals;
+
+namespace {
+
+// A point that could not be read is tried again after a wait that doubles, unless its own round comes first.
+constexpr Duration first_extra_read_wait = 2s;
+constexpr Duration longest_extra_read_wait = 1min;
+
+std::string identity_text(const modbus::Reply& reply, std::uint8_t object) {
+    const auto found = reply.objects.find(object);
+    if (found == reply.objects.end()) return {};
+    const std::string_view bytes = model::trimmed(found->second);
+    return model::is_utf8(bytes) ? std::string{bytes} : model::latin1_to_utf8(bytes);
+}
+
+}  // namespace
+
+Poller::Poller(DeviceContext& context, Reader& reader, std::function<void()> on_progress)
+    : context_{context},
+      reader_{reader},
+      on_progress_{std::move(on_progress)},
+      extra_read_timer_{.period = std::max<Duration>(2 * context.spec.interval, first_extra_read_wait)},
+      extra_read_alarm_{context.line.alarms()} {
+    for (PollGroup& group : poll_groups(context.spec)) start_cycle(std::move(group));
+
+    // Every round checks access, so a round of nothing keeps it alive.
+    const auto& access = context.map.access;
+    if (access && access->keep_alive && (cycles_.empty() || cycles_.front().group.interval > *access->keep_alive)) {
+        start_cycle({*access->keep_alive});
+    }
+
+    for (const PointIndex point : points_read_once(context.map)) add_extra_read(point, {});
+    extra_read_task_ = run_extra_reads();
+    extra_read_task_.start();
+}
+
+Poller::~Poller() {
+    for (const Cycle& cycle : cycles_) context_.line.schedule().remove(cycle.timer);
+}
+
+void Poller::refresh_settings() {
+    for (const Cycle& cycle : cycles_) {
+        for (const PointIndex point : cycle.group.points) {
+            if (context_.map.points[point].polling.poll_class != model::PollClass::measurement)
+                add_extra_read(point, {});
+        }
+    }
+    for (const PointIndex point : points_read_once(context_.map)) add_extra_read(point, {});
+}
+
+void Poller::follow_up_command() {
+    const auto retry = [this](const Points& points) {
+        for (const PointIndex point : points) {
+            if (!context_.readings.is_settled(point) && !extra_reads_.contains(point)) add_extra_read(point, {});
+        }
+    };
+    for (const Cycle& cycle : cycles_) {
+        if (cycle.has_run && !cycle.group.has_measurements) retry(cycle.group.points);
+    }
+    retry(points_read_once(context_.map));
+    follow_up_changes();
+}
+
+bool Poller::has_read_measurements() const {
+    if (std::ranges::none_of(cycles_, [](const Cycle& cycle) { return cycle.group.has_measurements; })) {
+        return has_read_everything();
+    }
+    return std::ranges::all_of(cycles_,
+                               [](const Cycle& cycle) { return cycle.has_run || !cycle.group.has_measurements; });
+}
+
+bool Poller::has_read_everything() const {
+    return has_run_extra_reads_ && std::ranges::all_of(cycles_, &Cycle::has_run);
+}
+
+bool Poller::owes_round_from(TimePoint time) const {
+    return !has_lost_access_ && std::ranges::any_of(cycles_, [time](const Cycle& cycle) {
+        return cycle.group.has_measurements && cycle.timer.due <= time;
+    });
+}
+
+void Poller::start_cycle(PollGroup group) {
+    Cycle& cycle = cycles_.emplace_back(std::move(group), context_.line.alarms());
+    cycle.timer = {.period = cycle.group.interval, .due = context_.line.now()};
+    replan(cycle, Duration::max());
+    cycle.timer.cost = round_time(cycle.plan, context_.line.wire(), cycle.turnaround);
+    context_.line.schedule().add(cycle.timer);
+    cycle.task = repeat(cycle);
+    cycle.task.start();
+}
+
+void Poller::replan(Cycle& cycle, Duration slot) const {
+    cycle.edition = context_.planner.edition();
+    cycle.turnaround = context_.channel.turnaround();
+    cycle.slot = slot;
+    cycle.plan = context_.planner.plan(cycle.group.points, cycle.turnaround, slot);
+}
+
+void Poller::replan_if_outdated(Cycle& cycle) {
+    context_.planner.forget_old_splits(context_.line.now());
+    const Duration slot = context_.line.schedule().slot(cycle.timer);
+    // Measured times jitter; only a real change is worth planning for.
+    const Duration overhead = context_.line.wire().of({}, cycle.turnaround);
+    const bool is_other_pace =
+        std::chrono::abs(context_.channel.turnaround() - cycle.turnaround) > overhead / 8 + 200us;
+    const bool is_other_slot = slot < cycle.slot - cycle.slot / 32 || slot - slot / 8 > cycle.slot;
+    if (cycle.edition != context_.planner.edition() || is_other_pace || is_other_slot) replan(cycle, slot);
+}
+
+Task<> Poller::repeat(Cycle& cycle) {
+    const RequestOptions options{Priority::poll, &cycle.timer};
+    while (true) {
+        co_await cycle.alarm.until(cycle.timer.due);
+        const TimePoint start = context_.line.now();
+        replan_if_outdated(cycle);
+        const bool is_admitted = co_await check_access(options);
+        if (!is_admitted) break;
+
+        const ReadReport report = co_await reader_.read(cycle.plan, options);
+        has_lost_access_ |= report.access_lost;
+        if (has_lost_access_ || context_.channel.is_offline() || context_.line.has_given_up()) break;
+
+        cycle.has_run = true;
+        const bool used_wire = cycle.timer.spent > Duration{} || context_.line.now() > start + 1ms;
+        context_.line.finish_round(cycle.timer);
+        // A flat-out round whose requests are all at rest would otherwise spin.
+        if (!used_wire && cycle.timer.is_flat_out()) cycle.timer.due += context_.channel.timeout();
+        if (cycle.group.has_measurements && has_read_measurements()) context_.readings.publish_poll();
+        follow_up(cycle.group.points, cycle.group.interval);
+        on_progress_();
+    }
+    on_progress_();
+}
+
+Task<> Poller::run_extra_reads() {
+    const RequestOptions options{Priority::poll, &extra_read_timer_};
+    co_await extra_read_alarm_.until(context_.line.now());
+    if (context_.map.identity.query) co_await ask_identity();
+
+    while (!has_lost_access_ && !context_.channel.is_offline() && !context_.line.has_given_up()) {
+        extra_read_timer_.due = context_.line.now();
+        Points due;
+        TimePoint next = bus::never;
+        for (auto& [point, extra_read] : extra_reads_) {
+            if (extra_read.due <= extra_read_timer_.due) {
+                due.push_back(point);
+                extra_read.wait = std::clamp(2 * extra_read.wait, first_extra_read_wait, longest_extra_read_wait);
+                extra_read.due = extra_read_timer_.due + extra_read.wait;
+            }
+            next = std::min(next, extra_read.due);
+        }
+        if (due.empty()) {
+            has_run_extra_reads_ = true;
+            on_progress_();
+            co_await extra_read_alarm_.until(next);
+            continue;
+        }
+
+        const bool is_admitted = co_await check_access(options);
+        if (!is_admitted) break;
+        const ReadReport report = co_await reader_.read_points(due, options);
+        has_lost_access_ |= report.access_lost;
+        has_run_extra_reads_ = true;
+        follow_up(due, Duration::max());
+    }
+    on_progress_();
+}
+
+Task<> Poller::ask_identity() {
+    const modbus::Request request{.function = modbus::Function::read_identification};
+    const RequestOptions options{Priority::poll, &extra_read_timer_};
+    extra_read_timer_.due = context_.line.now();
+    modbus::Outcome reply = co_await context_.ask(request, options);
+    if (!reply && is_uncertain(reply.error())) reply = co_await context_.ask(request, options);
+    if (reply) context_.readings.set_identity({identity_text(*reply, 1), {}, identity_text(*reply, 2)});
+}
+
+Task<bool> Poller::check_access(RequestOptions options) {
+    if (!context_.map.access) co_return true;
+    const bool is_admitted = co_await reader_.has_access(options);
+    has_lost_access_ |= !is_admitted;
+    co_return !has_lost_access_;
+}
+
+void Poller::add_extra_read(PointIndex point, Duration wait) {
+    extra_reads_[point] = {context_.line.now() + wait, wait};
+    extra_read_alarm_.ring();
+}
+
+// Sees to it that no point is left without a value for longer than need be.
+void Poller::follow_up(const Points& points, Duration interval) {
+    Readings& readings = context_.readings;
+    for (const PointIndex point : points) {
+        if (readings.is_settled(point)) {
+            extra_reads_.erase(point);
+        } else if (!extra_reads_.contains(point)) {
+            const bool has_failed = readings.words(point).empty();
+            if (!has_failed || interval > 2 * first_extra_read_wait)
+                add_extra_read(point, has_failed ? first_extra_read_wait : Duration{});
+        }
+    }
+    follow_up_changes();
+}
+
+void Poller::follow_up_changes() {
+    for (const PointIndex point : context_.readings.take_outdated()) {
+        if (context_.map.points[point].has_state() && !extra_reads_.contains(point)) add_extra_read(point, {});
+    }
+}
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,286 @@
+#include "device/read/read_plan.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <iterator>
+
+#include "bus/read_planner.hpp"
+
+namespace rtu2mqtt::device {
+
+using modbus::Request;
+using model::Field;
+using model::Point;
+using model::Table;
+
+namespace {
+
+constexpr Duration split_lifetime = std::chrono::minutes{2};
+
+Request table_request(Table table, std::uint32_t begin, std::uint32_t end) {
+    using enum modbus::Function;
+    const auto function = table == Table::coil       ? read_coils
+                          : table == Table::discrete ? read_discrete_inputs
+                          : table == Table::input    ? read_input_registers
+                                                     : read_holding_registers;
+    return {.function = function,
+            .address = static_cast<std::uint16_t>(begin),
+            .count = static_cast<std::uint16_t>(end - begin)};
+}
+
+bool needs_own_request(const Point& point) { return point.polling.alone || point.secret; }
+
+bool may_be_read_in_passing(const Point& point) {
+    return point.access != model::Access::write && point.role != model::Role::record_part && !needs_own_request(point);
+}
+
+void make_set(Points& points) {
+    std::ranges::sort(points);
+    points.erase(std::ranges::unique(points).begin(), points.end());
+}
+
+bus::ReadCosts read_costs(Table table, const bus::WireCosts& wire, Duration turnaround, Duration slot,
+                          std::uint32_t most) {
+    constexpr std::uint32_t sample = 64;
+    const Duration per_request = std::max(wire.of(table_request(table, 0, 0), turnaround), Duration{2});
+    const Duration per_address = std::max(
+        (wire.frames(table_request(table, 0, sample)) - wire.frames(table_request(table, 0, 0))) / sample, Duration{1});
+    // Cut any shorter, requests would be more overhead than data.
+    const auto fitting = std::max(slot - per_request, per_request) / per_address;
+    return {per_request, per_address, static_cast<std::uint32_t>(std::min<Duration::rep>(fitting, most))};
+}
+
+}  // namespace
+
+ReadPlanner::ReadPlanner(const model::DeviceMap& map, const bus::WireCosts& wire) : map_{map}, wire_{wire} {
+    std::vector<const Point*> points;
+    for (const Point& point : map.points) {
+        if (point.role != model::Role::polling_switch) points.push_back(&point);
+    }
+    std::ranges::sort(points, {}, [](const Point* point) { return Address{point->field.table, point->field.address}; });
+    for (const Point* point : points) {
+        const Field& field = point->field;
+        auto& stretches = may_be_read_in_passing(*point) ? listed_ : barred_;
+        if (stretches.empty() ||
+            Address{field.table, field.address} > Address{stretches.back().begin.first, stretches.back().end}) {
+            stretches.push_back({{field.table, field.address}});
+        }
+        stretches.back().end = std::max(stretches.back().end, field.end());
+    }
+}
+
+ReadPlan ReadPlanner::plan(std::span<const PointIndex> points, Duration turnaround, Duration slot) const {
+    ReadPlan plan{.input_reads = {}, .reads = plan_requests(points, turnaround, slot)};
+
+    Points elsewhere;
+    for (const Read& read : plan.reads) {
+        for (const PointIndex point : read.pending) {
+            for (const PointIndex input : map_.points[point].depends_on) {
+                if (std::ranges::count(read.complete, input) == 0) elsewhere.push_back(input);
+            }
+        }
+    }
+    if (elsewhere.empty()) return plan;
+    make_set(elsewhere);
+    plan.inputs_are_settings = std::ranges::all_of(elsewhere, [this](PointIndex input) {
+        const Point& point = map_.points[input];
+        return point.polling.poll_class != model::PollClass::measurement && point.depends_on.empty();
+    });
+
+    // A request that is planned anyway, and needs no other, can serve to read the inputs.
+    std::vector<Read> others;
+    for (Read& read : plan.reads) {
+        const auto is_in_read = [&](PointIndex input) { return std::ranges::count(read.complete, input) > 0; };
+        const bool has_inputs = read.pending.empty() && std::erase_if(elsewhere, is_in_read) > 0;
+        (has_inputs ? plan.input_reads : others).push_back(std::move(read));
+    }
+    plan.reads = std::move(others);
+    std::ranges::move(plan_requests(elsewhere, turnaround, slot), std::back_inserter(plan.input_reads));
+    std::ranges::stable_partition(plan.input_reads, [](const Read& read) { return read.pending.empty(); });
+    return plan;
+}
+
+bool ReadPlanner::split(const Read& read, TimePoint now) {
+    std::vector<const Field*> fields;
+    for (const Points* points : {&read.complete, &read.pending}) {
+        for (const PointIndex point : *points) fields.push_back(&map_.points[point].field);
+    }
+    std::ranges::sort(fields, {}, &Field::address);
+
+    // What is refused is most likely a register that nobody asked for.
+    std::vector<std::uint32_t> after_gaps;
+    std::vector<std::uint32_t> between_values;
+    std::uint32_t end = fields.front()->end();
+    for (const Field* field : fields) {
+        if (field->address >= end) (field->address > end ? after_gaps : between_values).push_back(field->address);
+        end = std::max(end, field->end());
+    }
+    const auto& places = after_gaps.empty() ? between_values : after_gaps;
+    if (places.empty()) return false;
+    splits_[{fields.front()->table, places[places.size() / 2]}] = now + split_lifetime;
+    ++edition_;
+    return true;
+}
+
+void ReadPlanner::forget_old_splits(TimePoint now) {
+    if (std::erase_if(splits_, [now](const auto& split) { return split.second <= now; }) > 0) ++edition_;
+}
+
+std::vector<Read> ReadPlanner::plan_requests(std::span<const PointIndex> points, Duration turnaround,
+                                             Duration slot) const {
+    struct Wanted {
+        Stretch stretch;
+        PointIndex point;
+    };
+    std::vector<Wanted> wanted;
+    for (const PointIndex point : points) wanted.push_back({with_nearby_inputs(map_.points[point]), point});
+    std::ranges::sort(wanted, {}, [](const Wanted& one) { return std::pair{one.stretch.begin, ~one.stretch.end}; });
+
+    std::vector<Read> reads;
+    for (auto next = wanted.begin(); next != wanted.end();) {
+        const Table table = next->stretch.begin.first;
+        std::vector<bus::Piece> pieces;
+        std::vector<Points> points_of;
+        bool after_loner = false;
+        for (; next != wanted.end() && next->stretch.begin.first == table; ++next) {
+            const std::uint32_t begin = next->stretch.begin.second;
+            const bool is_loner = needs_own_request(map_.points[next->point]);
+            if (pieces.empty() || next->stretch.end > pieces.back().end) {
+                const bool joinable =
+                    !pieces.empty() && !is_loner && !after_loner && may_cross(table, pieces.back().end, begin);
+                pieces.push_back({begin, next->stretch.end, joinable});
+                points_of.emplace_back();
+                after_loner = is_loner;
+            }
+            points_of.back().push_back(next->point);
+        }
+
+        for (const bus::Run& run :
+             bus::plan_reads(pieces, read_costs(table, wire_, turnaround, slot, most_addresses(table)))) {
+            Points in_run;
+            for (std::size_t piece = run.first; piece <= run.last; ++piece) {
+                in_run.insert(in_run.end(), points_of[piece].begin(), points_of[piece].end());
+            }
+            reads.push_back(make_read({{table, pieces[run.first].begin}, pieces[run.last].end}, std::move(in_run)));
+        }
+    }
+    return reads;
+}
+
+// Only in the same request are a value and its unit or scale sure to belong together.
+ReadPlanner::Stretch ReadPlanner::with_nearby_inputs(const Point& point) const {
+    const Table table = point.field.table;
+    std::uint32_t begin = point.field.address;
+    std::uint32_t end = point.field.end();
+    for (const PointIndex index : point.depends_on) {
+        const Point& input = map_.points[index];
+        if (input.field.table != table || needs_own_request(input) || needs_own_request(point)) continue;
+        const std::uint32_t wider_begin = std::min<std::uint32_t>(begin, input.field.address);
+        const std::uint32_t wider_end = std::max(end, input.field.end());
+        if (wider_end - wider_begin <= most_addresses(table) && may_cross(table, input.field.end(), begin) &&
+            may_cross(table, end, input.field.address)) {
+            begin = wider_begin;
+            end = wider_end;
+        }
+    }
+    return {{table, begin}, end};
+}
+
+// Whether a request may go on from a value that ends at `from` to one that begins at `to`.
+bool ReadPlanner::may_cross(Table table, std::uint32_t from, std::uint32_t to) const {
+    if (from > to) return true;
+    if (splits_.lower_bound({table, from}) != splits_.upper_bound({table, to})) return false;
+    if (from == to) return true;
+
+    const auto first_beyond = [&](const std::vector<Stretch>& stretches) {
+        return std::ranges::upper_bound(stretches, Address{table, from}, {}, [](const Stretch& stretch) {
+            return Address{stretch.begin.first, stretch.end};
+        });
+    };
+    const auto is_before_end = [&](const Stretch& stretch) { return stretch.begin < Address{table, to}; };
+    if (const auto barred = first_beyond(barred_); barred != barred_.end() && is_before_end(*barred)) return false;
+
+    for (auto listed = first_beyond(listed_); listed != listed_.end() && is_before_end(*listed); ++listed) {
+        if (listed->begin.second > from + map_.modbus.max_gap) return false;
+        from = listed->end;
+    }
+    return to <= from + map_.modbus.max_gap;
+}
+
+std::uint32_t ReadPlanner::most_addresses(Table table) const {
+    return map_.modbus.max_read * (model::holds_bits(table) ? 16U : 1U);
+}
+
+Read ReadPlanner::make_read(const Stretch& stretch, Points points) const {
+    const auto is_inside = [&](PointIndex point) {
+        const Field& field = map_.points[point].field;
+        return field.table == stretch.begin.first && field.address >= stretch.begin.second &&
+               field.end() <= stretch.end;
+    };
+    for (const PointIndex point : Points{points}) {
+        std::ranges::copy_if(map_.points[point].depends_on, std::back_inserter(points), is_inside);
+    }
+    make_set(points);
+    // A point depends on more than any point that it depends on does.
+    std::ranges::stable_sort(points, {}, [this](PointIndex point) { return map_.points[point].depends_on.size(); });
+
+    Read read{table_request(stretch.begin.first, stretch.begin.second, stretch.end)};
+    for (const PointIndex point : points) {
+        (std::ranges::all_of(map_.points[point].depends_on, is_inside) ? read.complete : read.pending).push_back(point);
+        read.request.secret |= map_.points[point].secret;
+    }
+    return read;
+}
+
+Request read_request(const Point& point) {
+    Request request = table_request(point.field.table, point.field.address, point.field.end());
+    request.secret = point.secret;
+    return request;
+}
+
+Duration round_time(const ReadPlan& plan, const bus::WireCosts& wire, Duration turnaround) {
+    Duration time{};
+    for (const Read& read : plan.input_reads)
+        time += wire.of(read.request, turnaround) * (plan.inputs_are_settings ? 1 : 2);
+    for (const Read& read : plan.reads) time += wire.of(read.request, turnaround);
+    return time;
+}
+
+std::vector<Request> harmless_reads(const model::DeviceMap& map) {
+    std::vector<const Point*> points;
+    // What tells whether access is open can be read even when it is not.
+    if (map.access && map.access->confirm) {
+        for (const PointIndex input : map.access->confirm->inputs()) points.push_back(&map.points[input]);
+    }
+    for (const Point& point : map.points) {
+        if (point.role == model::Role::ordinary && point.access != model::Access::write && !point.secret) {
+            points.push_back(&point);
+        }
+    }
+    if (std::ranges::any_of(points, [](const Point* point) { return !point->polling.alone; })) {
+        std::erase_if(points, [](const Point* point) { return point->polling.alone; });
+    }
+
+    constexpr std::size_t most_probes = 6;
+    constexpr std::ptrdiff_t most_of_one_length = 2;
+    std::vector<Request> probes;
+    const auto offer = [&](const Request& probe) {
+        const auto alike =
+            std::ranges::count_if(probes, [&](const Request& other) { return bus::replies_look_alike(probe, other); });
+        if (alike < most_of_one_length && std::ranges::count(probes, probe) == 0) probes.push_back(probe);
+    };
+    const Field* previous = nullptr;
+    for (const Point* point : points) {
+        if (probes.size() >= most_probes) break;
+        const Field& field = point->field;
+        offer(read_request(*point));
+        if (previous != nullptr && previous->table == field.table && previous->end() == field.address &&
+            previous->length + field.length <= map.modbus.max_read && !point->polling.alone) {
+            offer(table_request(field.table, previous->address, field.end()));
+        }
+        previous = &field;
+    }
+    return probes;
+}
+
+}  // namespace rtu2mqtt::device

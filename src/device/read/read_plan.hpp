@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "bus/device_channel.hpp"
+#include "model/device_map.hpp"
+
+namespace rtu2mqtt::device {
+
+using model::Duration;
+using model::PointIndex;
+using model::TimePoint;
+using Points = std::vector<PointIndex>;
+
+struct Read {
+    modbus::Request request;
+    /// Those that the reply alone gives a value, each after what it depends on.
+    Points complete{};
+    /// Those that depend on something in another request.
+    Points pending{};
+};
+
+/// The requests that read some points. What they depend on elsewhere is read before and after them.
+struct ReadPlan {
+    std::vector<Read> input_reads;
+    std::vector<Read> reads;
+    /// Settings are changed by people, not twice within a moment, so the read after one round serves as the read
+    /// before the next.
+    bool inputs_are_settings = false;
+};
+
+/// Groups points into requests by the map's rules, and by what the device has been found to refuse.
+class ReadPlanner {
+public:
+    ReadPlanner(const model::DeviceMap& map, const bus::WireCosts& wire);
+
+    /// No request is planned to take longer than `slot`, if it can be helped.
+    [[nodiscard]] ReadPlan plan(std::span<const PointIndex> points, Duration turnaround,
+                                Duration slot = Duration::max()) const;
+
+    /// Remembers not to read across the middle of this request. False when it holds only one value.
+    bool split(const Read& read, TimePoint now);
+    void forget_old_splits(TimePoint now);
+
+    /// Changes whenever earlier plans are out of date.
+    [[nodiscard]] unsigned edition() const { return edition_; }
+
+private:
+    using Address = std::pair<model::Table, std::uint32_t>;
+
+    struct Stretch {
+        Address begin;
+        std::uint32_t end = 0;
+    };
+
+    [[nodiscard]] std::vector<Read> plan_requests(std::span<const PointIndex> points, Duration turnaround,
+                                                  Duration slot) const;
+    [[nodiscard]] Stretch with_nearby_inputs(const model::Point& point) const;
+    [[nodiscard]] bool may_cross(model::Table table, std::uint32_t from, std::uint32_t to) const;
+    [[nodiscard]] std::uint32_t most_addresses(model::Table table) const;
+    [[nodiscard]] Read make_read(const Stretch& stretch, Points points) const;
+
+    const model::DeviceMap& map_;
+    const bus::WireCosts& wire_;
+    /// Sorted, and joined where they touch.
+    std::vector<Stretch> listed_;
+    std::vector<Stretch> barred_;
+    /// No request holds both this address and the one before, until this time.
+    std::map<Address, TimePoint> splits_;
+    unsigned edition_ = 0;
+};
+
+/// The request that reads just this field.
+modbus::Request read_request(const model::Point& point);
+
+/// The wire time of one round of a plan.
+Duration round_time(const ReadPlan& plan, const bus::WireCosts& wire, Duration turnaround);
+
+/// A few reads that a device with this map will answer, of as many different lengths as can be had.
+std::vector<modbus::Request> harmless_reads(const model::DeviceMap& map);
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,246 @@
+#include "device/read/reader.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+namespace rtu2mqtt::device {
+
+using modbus::Fault;
+using modbus::Outcome;
+
+namespace {
+
+// Values are kept through the repeat of a lost request only while that makes them no older than this.
+constexpr Duration longest_silent_retry = std::chrono::seconds{2};
+
+// A request that the device never answers gets no more of the line than a device that is offline.
+constexpr int timeouts_of_rest = 40;
+constexpr Duration longest_rest = std::chrono::minutes{1};
+
+constexpr std::size_t most_troubles = 1024;
+
+bool says_try_later(const modbus::Error& error) {
+    return error.fault == Fault::exception &&
+           (error.exception_code == modbus::exception_acknowledge || error.exception_code == modbus::exception_busy);
+}
+
+auto key_of(const Read& read) { return std::tuple{read.request.function, read.request.address, read.request.count}; }
+
+Points points_of(const Read& read) {
+    Points points = read.complete;
+    points.insert(points.end(), read.pending.begin(), read.pending.end());
+    return points;
+}
+
+}  // namespace
+
+struct Reader::Round {
+    struct Pending {
+        PointIndex point;
+        std::optional<std::uint32_t> versions;
+    };
+
+    RequestOptions options;
+    bool suspects_access = false;
+    bool is_together = false;
+    bool is_closing = false;
+    std::optional<TimePoint> last_answer_at{};
+    std::vector<Pending> pending{};
+    ReadReport report{};
+};
+
+Task<ReadReport> Reader::read(const ReadPlan& plan, RequestOptions options) { return run(plan, Round{options, true}); }
+
+Task<ReadReport> Reader::read_points(Points points, RequestOptions options) {
+    const Duration slot = options.timer == nullptr ? Duration::max() : context_.line.schedule().slot(*options.timer);
+    const ReadPlan plan = context_.planner.plan(points, context_.channel.turnaround(), slot);
+    Task<ReadReport> reading = run(plan, Round{options, options.priority == Priority::poll});
+    ReadReport report = co_await reading;
+    co_return report;
+}
+
+Task<ReadReport> Reader::read_together(Points points, RequestOptions options) {
+    const ReadPlan plan = context_.planner.plan(points, context_.channel.turnaround());
+    Task<ReadReport> reading = run(plan, Round{.options = options, .is_together = true});
+    ReadReport report = co_await reading;
+    co_return report;
+}
+
+Task<tl::expected<bool, modbus::Error>> Reader::test(const model::Expression& test, RequestOptions options) {
+    const ReadPlan plan = context_.planner.plan(test.inputs(), context_.channel.turnaround());
+    Task<ReadReport> reading = run(plan, Round{options});
+    const ReadReport report = co_await reading;
+    if (report.error) co_return tl::make_unexpected(*report.error);
+    co_return test.holds(context_.readings.values()).value_or(false);
+}
+
+Task<bool> Reader::has_access(RequestOptions options) {
+    const auto& access = context_.map.access;
+    if (!access || !access->confirm) co_return true;
+    const auto holds = co_await test(*access->confirm, options);
+    co_return holds.value_or(false);
+}
+
+Task<ReadReport> Reader::run(const ReadPlan& plan, Round round) {
+    Readings& readings = context_.readings;
+
+    const auto is_known = [&](const Read& input) {
+        return std::ranges::all_of(input.complete, [&](PointIndex point) { return readings.is_settled(point); });
+    };
+    const bool trusts_last_round = round.options.priority == Priority::poll && plan.inputs_are_settings;
+    if (!plan.input_reads.empty() && !(trusts_last_round && std::ranges::all_of(plan.input_reads, is_known))) {
+        co_await fetch(plan.input_reads, round);
+    }
+    co_await fetch(plan.reads, round);
+    round.is_closing = true;
+    if (!plan.input_reads.empty()) co_await fetch(plan.input_reads, round);
+
+    // A round that was cut short has not seen the inputs again, so it proves nothing.
+    if (round.report.is_cut_short) round.pending.clear();
+    std::ranges::stable_sort(round.pending, {}, [this](const Round::Pending& pending) {
+        return context_.map.points[pending.point].depends_on.size();
+    });
+    for (const auto& [point, versions] : round.pending) {
+        if (versions && versions == versions_of(point)) readings.settle(point);
+    }
+    readings.publish();
+    co_return round.report;
+}
+
+Task<> Reader::fetch(const std::vector<Read>& reads, Round& round) {
+    for (const Read& read : reads) {
+        if (round.report.is_cut_short) break;
+        if (round.options.priority == Priority::poll && is_resting(read)) {
+            lose(read, "the device does not answer this request");
+            continue;
+        }
+
+        Outcome outcome = co_await ask_twice(read, round);
+        const bool is_own_edit = round.options.owner != nullptr && context_.channel.reserved_for == round.options.owner;
+        if (context_.is_edit_open && !is_own_edit) outcome = modbus::fail(Fault::offline, "an edit session is open");
+        round.options.is_chained = round.is_together && outcome;
+        if (outcome) {
+            take(read, outcome->values, round);
+        } else {
+            co_await recover(read, outcome.error(), round);
+        }
+        // Held back otherwise, so that a value does not blink to unknown while its inputs are read.
+        if (round.pending.empty() || !outcome) context_.readings.publish();
+    }
+}
+
+Task<Outcome> Reader::ask_twice(const Read& read, Round& round) {
+    Outcome outcome = co_await context_.ask(read.request, round.options);
+    if (outcome || !is_uncertain(outcome.error())) co_return outcome;
+
+    if (outcome.error().fault == Fault::timeout && context_.channel.timeout() > longest_silent_retry) {
+        lose(read, outcome.error().reason);
+        context_.readings.publish();
+    }
+    round.options.is_chained = false;
+    outcome = co_await context_.ask(read.request, round.options);
+    co_return outcome;
+}
+
+Task<> Reader::recover(const Read& read, modbus::Error error, Round& round) {
+    const bool is_refusal = error.fault == Fault::exception;
+    if (is_refusal && round.suspects_access) {
+        bool is_admitted = !suggests_forgotten_login(read);
+        if (is_admitted) is_admitted = co_await has_access(round.options);
+        round.report.access_lost = round.report.is_cut_short = !is_admitted;
+        if (!is_admitted) co_return;
+    }
+
+    // A device that drops or garbles a request twice may dislike a register in it, just as one that says so.
+    const bool blames_request = (is_refusal && !says_try_later(error)) || error.fault == Fault::malformed ||
+                                (error.fault == Fault::timeout && !context_.channel.is_offline());
+    const bool is_split = blames_request && context_.planner.split(read, context_.line.now());
+    if (is_split && error.fault != Fault::timeout) {
+        spdlog::debug("device {}: {}: {}; reading it in parts", context_.spec.name, describe(read.request),
+                      error.reason);
+        const ReadPlan parts = context_.planner.plan(points_of(read), context_.channel.turnaround());
+        Task<ReadReport> reading = run(parts, Round{round.options, round.suspects_access, round.is_together});
+        const ReadReport report = co_await reading;
+        round.report.access_lost = report.access_lost;
+        round.report.is_cut_short = report.is_cut_short;
+        if (!round.report.error) round.report.error = report.error;
+        co_return;
+    }
+
+    if (!round.report.error) round.report.error = error;
+    round.report.is_cut_short = error.fault == Fault::offline || error.fault == Fault::cancelled;
+    if (round.report.is_cut_short) co_return;
+    lose(read, error.reason);
+    if (!is_split && !context_.channel.is_offline()) note_trouble(read, error);
+}
+
+void Reader::take(const Read& read, const modbus::Words& words, Round& round) {
+    Readings& readings = context_.readings;
+    const TimePoint now = context_.now();
+    if (round.last_answer_at) round.report.waited += context_.channel.last_sent_at() - *round.last_answer_at;
+    round.last_answer_at = now;
+    for (const Points* points : {&read.complete, &read.pending}) {
+        for (const PointIndex point : *points) {
+            const model::Field& field = context_.map.points[point].field;
+            readings.observe(
+                point, std::span{words}.subspan(std::size_t{field.address} - read.request.address, field.length), now);
+        }
+    }
+    for (const PointIndex point : read.complete) readings.settle(point);
+    if (!round.is_closing) {
+        for (const PointIndex point : read.pending) round.pending.push_back({point, versions_of(point)});
+    }
+    if (troubles_.erase(key_of(read)) > 0) {
+        spdlog::info("device {}: {} works again", context_.spec.name, describe(read.request));
+    }
+}
+
+void Reader::lose(const Read& read, const std::string& reason) {
+    for (const PointIndex point : points_of(read)) context_.readings.lose(point, reason);
+}
+
+void Reader::note_trouble(const Read& read, const modbus::Error& error) {
+    if (troubles_.size() >= most_troubles) troubles_.clear();
+    const auto [entry, is_new] = troubles_.try_emplace(key_of(read));
+    // Two lost replies in a row can be bad luck; four hardly.
+    if (!is_new && error.fault == Fault::timeout) {
+        entry->second = context_.line.now() + std::min(timeouts_of_rest * context_.channel.timeout(), longest_rest);
+    }
+
+    const std::string problem =
+        fmt::format("cannot read {} ({}): {}", context_.map.points[points_of(read).front()].name,
+                    describe(read.request), error.reason);
+    context_.readings.publish_error(problem);
+    if (is_new) spdlog::warn("device {}: {}", context_.spec.name, problem);
+}
+
+// A device may forget the password and still show access as open, so a read that used to work is worth a new login.
+bool Reader::suggests_forgotten_login(const Read& read) {
+    const TimePoint now = context_.line.now();
+    if (!context_.map.access || now < next_suspicion_) return false;
+    if (context_.readings.words(points_of(read).front()).empty()) return false;
+    next_suspicion_ = now + context_.map.access->retry;
+    return true;
+}
+
+bool Reader::is_resting(const Read& read) const {
+    const auto trouble = troubles_.find(key_of(read));
+    return trouble != troubles_.end() && context_.line.now() < trouble->second;
+}
+
+// Versions only rise, so an equal sum means that none has changed. Nothing when one of the points has not been read.
+std::optional<std::uint32_t> Reader::versions_of(PointIndex point) const {
+    const Readings& readings = context_.readings;
+    if (readings.words(point).empty()) return std::nullopt;
+    std::uint32_t sum = readings.version(point);
+    for (const PointIndex input : context_.map.points[point].depends_on) {
+        if (readings.words(input).empty()) return std::nullopt;
+        sum += readings.version(input);
+    }
+    return sum;
+}
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <tuple>
+
+#include "device/device_context.hpp"
+
+namespace rtu2mqtt::device {
+
+/// How a round of reads went. The values themselves are in the device's `Readings`.
+struct ReadReport {
+    /// The first failure that cost a point its value.
+    std::optional<modbus::Error> error{};
+    bool access_lost = false;
+    /// Some reads were left out, so their points hold what they held before.
+    bool is_cut_short = false;
+    /// The time between its answered requests, in which the first values grew old.
+    Duration waited{};
+};
+
+/// Carries out read plans: repeats what was lost, splits what is refused, and keeps values with their scales.
+class Reader {
+public:
+    explicit Reader(DeviceContext& context) : context_{context} {}
+
+    Task<ReadReport> read(const ReadPlan& plan, RequestOptions options);
+
+    /// Plans, then reads.
+    Task<ReadReport> read_points(Points points, RequestOptions options);
+
+    /// The same, and no poll comes in between the requests.
+    Task<ReadReport> read_together(Points points, RequestOptions options);
+
+    /// Reads what the test names, and tells whether it holds.
+    Task<tl::expected<bool, modbus::Error>> test(const model::Expression& test, RequestOptions options);
+
+    /// True too for a device that needs none.
+    Task<bool> has_access(RequestOptions options);
+
+private:
+    struct Round;
+
+    using RequestKey = std::tuple<modbus::Function, std::uint16_t, std::uint16_t>;
+
+    Task<ReadReport> run(const ReadPlan& plan, Round round);
+    Task<> fetch(const std::vector<Read>& reads, Round& round);
+    Task<modbus::Outcome> ask_twice(const Read& read, Round& round);
+    Task<> recover(const Read& read, modbus::Error error, Round& round);
+    void take(const Read& read, const modbus::Words& words, Round& round);
+    void lose(const Read& read, const std::string& reason);
+    void note_trouble(const Read& read, const modbus::Error& error);
+    bool suggests_forgotten_login(const Read& read);
+    [[nodiscard]] bool is_resting(const Read& read) const;
+    [[nodiscard]] std::optional<std::uint32_t> versions_of(PointIndex point) const;
+
+    DeviceContext& context_;
+    /// The requests that fail while the device answers others, and until when polls leave each out.
+    std::map<RequestKey, TimePoint> troubles_;
+    TimePoint next_suspicion_{};
+};
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "device/read/read_plan.hpp"
+#include "model/device_state.hpp"
+
+namespace rtu2mqtt::device {
+
+/// What a device's registers held when last read, and what that means.
+///
+/// Registers are first observed, and settled into a value once it is sure that what they depend on stood still.
+/// A change to a point makes all that depend on it unknown at once, until they have been read again.
+class Readings {
+public:
+    Readings(std::shared_ptr<model::DeviceState> state, model::DeviceObserver& observer);
+
+    [[nodiscard]] model::Values values() const { return values_; }
+
+    /// Empty when the point's last read failed, or there was none.
+    [[nodiscard]] std::span<const std::uint16_t> words(PointIndex point) const;
+
+    /// Rises whenever the point's bits change, or are lost.
+    [[nodiscard]] std::uint32_t version(PointIndex point) const { return slots_[point].version; }
+
+    /// Whether its value, known or not, is what its registers mean now.
+    [[nodiscard]] bool is_settled(PointIndex point) const { return slots_[point].is_settled; }
+
+    /// When the registers that its value comes from were read.
+    [[nodiscard]] std::optional<TimePoint> read_at(PointIndex point) const;
+
+    void observe(PointIndex point, std::span<const std::uint16_t> observed, TimePoint now);
+    void settle(PointIndex index);
+    void lose(PointIndex point, const std::string& reason);
+    void lose_all(const std::string& reason);
+
+    /// For a point that is not in the device.
+    void set(PointIndex point, model::Value value);
+
+    /// The point's next change is published however small it is.
+    void waive_deadband(PointIndex point) { published_numbers_.erase(point); }
+
+    /// The points that have become unknown since the last call, because something that they depend on changed.
+    Points take_outdated();
+
+    /// Shows others what has changed since the last call.
+    void publish();
+    void publish_poll();
+    void publish_availability(bool online);
+    void publish_error(const std::string& error);
+
+    /// What the device says when asked. Points that tell the same go before it.
+    void set_identity(model::Identity identity);
+
+private:
+    struct Slot {
+        std::shared_ptr<const model::Format> format;
+        TimePoint observed_at{};
+        TimePoint value_read_at{};
+        std::uint32_t first_word = 0;
+        std::uint32_t version = 0;
+        bool has_words = false;
+        bool is_settled = false;
+        bool is_read_once_more = false;
+        bool was_read = false;
+        bool has_changed = false;
+    };
+
+    void mark_changed(PointIndex point);
+    void outdate_dependents(PointIndex point, const std::string& reason);
+    void update_format(PointIndex point, model::Format format);
+    void update_formats_around(PointIndex changed);
+    bool is_news(PointIndex point, const model::Reading& published);
+    bool copy_changes(model::DeviceSnapshot& snapshot);
+
+    std::shared_ptr<model::DeviceState> state_;
+    model::DeviceObserver& observer_;
+    const model::DeviceMap& map_;
+
+    std::vector<model::Value> values_;
+    std::vector<Slot> slots_;
+    model::Words words_;
+    Points touched_;
+    Points outdated_;
+    std::map<PointIndex, model::Decimal> published_numbers_;
+    model::Identity identity_;
+    bool has_told_availability_ = false;
+};
+
+}  // namespace rtu2mqtt::device

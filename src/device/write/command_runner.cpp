@@ -1,0 +1,156 @@
+#include "device/write/command_runner.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+namespace rtu2mqtt::device {
+
+using model::CommandResult;
+using model::Status;
+
+namespace {
+
+// A service manager kills the bridge when it takes much longer.
+constexpr Duration longest_exit = std::chrono::minutes{1};
+
+}  // namespace
+
+CommandRunner::CommandRunner(DeviceContext& context, Reader& reader, MapSteps& steps, const model::DeviceState& state,
+                             std::shared_ptr<WriteQueue> queue, CarryOut carry_out)
+    : context_{context},
+      reader_{reader},
+      steps_{steps},
+      state_{state},
+      queue_{std::move(queue)},
+      carry_out_{std::move(carry_out)} {
+    queue_->connect(state_, [this] {
+        if (is_wake_posted_.exchange(true)) return;
+        context_.line.post([this] {
+            is_wake_posted_ = false;
+            context_.changed.notify();
+        });
+    });
+}
+
+CommandRunner::~CommandRunner() { queue_->disconnect(state_); }
+
+TimePoint CommandRunner::review(bool may_start_command) {
+    running_.remove_if([](const Running& running) { return running.task.done(); });
+    while (!leaves_safe_values()) {
+        WriteQueue::Entry entry = queue_->take(state_, context_.now(), may_start_command);
+        if (!entry) break;
+        start(std::move(entry));
+    }
+
+    // After the new ones have been taken, so that no safe value starts beside a command that it should have cancelled.
+    for (Running& running : running_) {
+        std::optional<std::string>& cancelled = running.job.owner.cancelled;
+        if (running.task.done() || cancelled) continue;
+        cancelled = queue_->reason_to_cancel(*running.entry, running.job.has_written());
+        if (running.job.request.is_safe) {
+            if (leaves_safe_values() && !running.job.has_written()) cancelled = "the line is restarting";
+        } else if (shutdown_ == bus::Shutdown::exit) {
+            cancelled = "the bridge is stopping";
+        }
+    }
+    return queue_->next_event(context_.now());
+}
+
+Duration CommandRunner::stop(bus::Shutdown how) {
+    if (shutdown_ != bus::Shutdown::exit) shutdown_ = how;
+    const bool exits = shutdown_ == bus::Shutdown::exit;
+    queue_->suspend(state_, exits ? "the bridge is stopping" : "the device's settings are being reloaded");
+
+    const Duration timeout = context_.channel.timeout();
+    if (has_safe_value()) {
+        return std::min(longest_session_wait(context_.map) + context_.line.longest_timeout() + 4 * timeout,
+                        longest_exit);
+    }
+    const bool must_tidy_up = std::ranges::any_of(running_, [this](const Running& running) {
+        const auto may_tear = [this](const ValueWrite& value) { return takes_several_requests(context_.map, value); };
+        return running.job.request.needs_session() || std::ranges::any_of(running.job.values, may_tear);
+    });
+    // One timeout for the request in flight, and one for the abort or the last word.
+    return must_tidy_up ? 2 * timeout : Duration{};
+}
+
+std::size_t CommandRunner::running() const {
+    return static_cast<std::size_t>(
+        std::ranges::count_if(running_, [](const Running& running) { return !running.task.done(); }));
+}
+
+bool CommandRunner::has_safe_value() const {
+    // A reload does not wait for a repeat that is held back, or a flood of them would put it off for ever.
+    const TimePoint due_by = shutdown_ == bus::Shutdown::exit ? bus::never : context_.now();
+    return !leaves_safe_values() && queue_->has_safe_value(state_, due_by);
+}
+
+// The line that follows a reload may have a port that works.
+bool CommandRunner::leaves_safe_values() const {
+    return shutdown_ == bus::Shutdown::reload && (context_.line.is_down() || context_.line.has_given_up());
+}
+
+void CommandRunner::start(WriteQueue::Entry entry) {
+    const WriteRequest& request = entry->request;
+    for (Running& other : running_) {
+        if (other.task.done() || other.job.request.is_safe) continue;
+        for (const RequestedValue& value : request.values) other.job.overwritten.push_back(value.point);
+    }
+    Running& running = running_.emplace_back(Running{std::move(entry), {context_, reader_, steps_, request}});
+    running.job.owner.expires = running.entry->expires;
+    running.task = run(running);
+    running.task.start();
+}
+
+Task<> CommandRunner::run(Running& running) {
+    WriteJob& job = running.job;
+    if (job.request.is_safe && job.request.needs_session()) co_await let_quicker_safe_values_pass();
+    std::optional<CommandResult> result;
+    if (running.entry->group) result = co_await wait_for_group(running);
+    if (!result) result = co_await carry_out_(job);
+
+    const bool was_cancelled = job.owner.cancelled || (job.request.is_safe && leaves_safe_values());
+    if (was_cancelled && !job.has_written() && result->status == Status::rejected) {
+        queue_->put_back(running.entry);
+    } else {
+        queue_->finish(running.entry, std::move(*result), context_.now());
+    }
+    context_.changed.notify();
+}
+
+/// Passes the guards, and waits until the other members have too. Gives a result only if the command ends here.
+Task<std::optional<CommandResult>> CommandRunner::wait_for_group(Running& running) {
+    WriteJob& job = running.job;
+    GroupCheck& group = *running.entry->group;
+    if (!running.entry->has_voted) {
+        job.dry_run = true;
+        CommandResult checked = co_await carry_out_(job);
+        job.dry_run = false;
+        if (!model::is_success(checked.status)) co_return checked;
+        running.entry->has_voted = true;
+        group.vote();
+    }
+    while (!group.is_decided()) {
+        if (job.owner.cancelled) co_return result_of(job.request, Status::rejected, *job.owner.cancelled);
+        if (job.owner.reason_to_end(context_.now()) || context_.line.has_given_up()) {
+            co_return result_of(job.request, Status::rejected, "it expired while it waited for the rest of its group");
+        }
+        co_await context_.changed.wait(job.owner.expires);
+    }
+    if (const auto refusal = group.refusal()) co_return result_of(job.request, refusal->status, refusal->reason);
+    co_return std::nullopt;
+}
+
+// An edit session keeps the device to itself until it is saved, which can take many seconds.
+Task<> CommandRunner::let_quicker_safe_values_pass() {
+    const auto is_unsent = [](const Running& other) {
+        const WriteJob& job = other.job;
+        return !other.task.done() && job.request.is_safe && !job.request.needs_session() && !job.has_written();
+    };
+    do {
+        co_await context_.line.sleep_for(std::chrono::milliseconds{1});
+    } while (std::ranges::any_of(running_, is_unsent) && !context_.line.has_given_up());
+}
+
+}  // namespace rtu2mqtt::device

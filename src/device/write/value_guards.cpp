@@ -1,0 +1,161 @@
+// The guards that need the device's present values.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iterator>
+#include <tuple>
+#include <utility>
+
+#include "device/write/guards.hpp"
+
+namespace rtu2mqtt::device {
+
+using model::Condition;
+using model::DeviceMap;
+using model::failure;
+using model::Point;
+using model::PointIndex;
+using model::Result;
+using model::Values;
+
+namespace {
+
+bool names(const Condition& condition, PointIndex point) {
+    return std::ranges::count(condition.test.inputs(), point) > 0;
+}
+
+Result<> must_be_within_limits(const Point& point, const CheckedWrite& write, Values values) {
+    return model::resolve_format(point, values).and_then([&](const model::Format& format) {
+        return model::check_limits(point, format, write.setting.value);
+    });
+}
+
+Result<> must_not_be_interlocked(const Point& point, Values values) {
+    for (const Condition& interlock : point.writing.refuse_when) {
+        const auto holds = interlock.test.holds(values);
+        if (!holds) return failure(fmt::format("its interlock cannot be checked: {}", holds.error()));
+        if (*holds) return failure(interlock.reason);
+    }
+    return {};
+}
+
+Result<> must_keep_rules(const DeviceMap& map, PointIndex point, Values values) {
+    for (const Condition& rule : map.rules) {
+        if (!names(rule, point)) continue;
+        const auto holds = rule.test.holds(values);
+        if (!holds) return failure(fmt::format("the rule {} cannot be checked: {}", rule.test.text(), holds.error()));
+        if (!*holds) return failure(rule.reason);
+    }
+    return {};
+}
+
+Result<> must_be_acceptable(const DeviceMap& map, const CheckedWrite& write, Values current, Values proposed,
+                            bool is_safe) {
+    const Point& point = map.points[write.point];
+    // No interlock or rule may stand between a plant and its safe state.
+    if (is_safe) return must_be_within_limits(point, write, proposed);
+    return must_be_within_limits(point, write, proposed)
+        .and_then([&] { return must_not_be_interlocked(point, current); })
+        .and_then([&] { return must_not_be_interlocked(point, proposed); })
+        .and_then([&] { return must_keep_rules(map, write.point, proposed); });
+}
+
+Result<CheckedWrite> encode_value(const Point& point, const RequestedValue& value, Values current) {
+    const auto format = model::resolve_format(point, current);
+    if (!format) return failure(format.error());
+    auto setting = model::prepare(point, *format, value.payload);
+    if (!setting) return failure(setting.error());
+    const bool goes_first = point.writing.resets_others || is_safe_value(point, value.payload);
+    const bool starts_something = !goes_first && (point.writing.safe || point.access == model::Access::write);
+    return CheckedWrite{value, std::move(*setting), format->unit, goes_first, starts_something};
+}
+
+// What stops something goes first, then what resets other settings. What starts something goes last.
+int stage_of(const DeviceMap& map, const CheckedWrite& write) {
+    if (write.goes_first) return map.points[write.point].writing.resets_others ? 1 : 0;
+    return write.starts_something ? 3 : 2;
+}
+
+// To move a low and a high limit both upwards, the high one has to go first, or the device refuses the low one.
+void put_in_writing_order(const DeviceMap& map, std::vector<CheckedWrite>& writes, Values current) {
+    std::ranges::sort(writes, {}, [&](const CheckedWrite& write) {
+        const Point& point = map.points[write.point];
+        return std::tuple{stage_of(map, write), point.writing.session, point.field.table, point.field.address,
+                          write.point};
+    });
+
+    std::vector<model::Value> values{current.begin(), current.end()};
+    for (auto next = writes.begin(); next != writes.end(); ++next) {
+        const auto fitting = std::find_if(next, writes.end(), [&](const CheckedWrite& write) {
+            if (stage_of(map, write) != stage_of(map, *next)) return false;
+            const model::Value before = std::exchange(values[write.point], write.setting.value);
+            const bool fits = must_be_within_limits(map.points[write.point], write, values) &&
+                              must_keep_rules(map, write.point, values);
+            values[write.point] = before;
+            return fits;
+        });
+        if (fitting != writes.end()) std::rotate(next, fitting, fitting + 1);
+        values[next->point] = next->setting.value;
+    }
+}
+
+}  // namespace
+
+std::vector<PointIndex> guard_inputs(const DeviceMap& map, PointIndex point, bool is_safe) {
+    std::vector<PointIndex> points = map.points[point].depends_on;
+    const auto add = [&](const model::Expression& expression) {
+        std::ranges::copy(expression.inputs(), std::back_inserter(points));
+    };
+    for (const model::Case& one : map.points[point].cases) {
+        if (one.min) add(*one.min);
+        if (one.max) add(*one.max);
+    }
+    if (is_safe) return points;
+    for (const Condition& interlock : map.points[point].writing.refuse_when) add(interlock.test);
+    for (const Condition& rule : map.rules) {
+        if (names(rule, point)) add(rule.test);
+    }
+    return points;
+}
+
+std::vector<PointIndex> guard_inputs(const DeviceMap& map, const WriteRequest& request) {
+    std::vector<PointIndex> points;
+    for (const auto* values : {&request.index, &request.values}) {
+        for (const RequestedValue& value : *values) {
+            std::ranges::copy(guard_inputs(map, value.point, request.is_safe), std::back_inserter(points));
+        }
+    }
+    return points;
+}
+
+Result<std::vector<CheckedWrite>> check_values(const DeviceMap& map, std::span<const RequestedValue> values,
+                                               Values current, bool is_safe) {
+    std::vector<CheckedWrite> writes;
+    std::vector<model::Value> proposed{current.begin(), current.end()};
+    for (const RequestedValue& value : values) {
+        auto write = encode_value(map.points[value.point], value, current);
+        if (!write) return failure(fmt::format("{}: {}", map.points[value.point].name, write.error()));
+        proposed[value.point] = write->setting.value;
+        writes.push_back(std::move(*write));
+    }
+    for (const CheckedWrite& write : writes) {
+        const auto passed = must_be_acceptable(map, write, current, proposed, is_safe);
+        if (!passed) return failure(fmt::format("{}: {}", map.points[write.point].name, passed.error()));
+    }
+    if (writes.size() > 1) put_in_writing_order(map, writes, current);
+    return writes;
+}
+
+Result<> check_again(const DeviceMap& map, const CheckedWrite& write, Values current, Values proposed, bool is_safe) {
+    const Point& point = map.points[write.point];
+    return encode_value(point, write, current)
+        .and_then([&](const CheckedWrite& now) -> Result<> {
+            if (now.setting.words != write.setting.words || now.unit != write.unit) {
+                return failure("its scale or unit has changed since the command began");
+            }
+            return must_be_acceptable(map, write, current, proposed, is_safe);
+        })
+        .map_error([&](const std::string& reason) { return fmt::format("{}: {}", point.name, reason); });
+}
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,220 @@
+#include "device/write/value_sender.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <iterator>
+#include <utility>
+
+#include "device/write/fresh_guards.hpp"
+#include "device/write/read_back.hpp"
+#include "device/write/write_result.hpp"
+
+namespace rtu2mqtt::device {
+
+using model::Point;
+using Kind = WriteError::Kind;
+using Progress = ValueWrite::Progress;
+
+namespace {
+
+constexpr int attempts_to_restore = 2;
+constexpr Duration pause_before_restoring_again = std::chrono::milliseconds{500};
+
+/// For a request that must follow directly on the read before it.
+RequestOptions after_read(const WriteJob& job, RequestOptions options) {
+    options.is_chained = true;
+    if (!job.request.is_safe)
+        options.stale_at = job.context.now() + job.context.line.wire().pause + longest_wait_after_read;
+    return options;
+}
+
+/// A value that shares its registers with others is put into a fresh copy of them.
+Task<Attempt> write_block(WriteJob& job, ValueWrites block, RequestOptions options) {
+    const Point& first = job.point_of(*block.front());
+    model::Words current;
+    if (model::is_partial(first.field)) {
+        const modbus::Request request = read_request(first);
+        modbus::Outcome read = co_await job.context.ask(request, options);
+        if (!read) co_return unread("the rest of its register", read.error());
+        current = std::move(read->values);
+        options = after_read(job, options);
+    }
+    const auto requests = write_requests(job.context.map.modbus, first, words_of(job, block, current));
+    Attempt sent = co_await send_writes(job.context, requests, options);
+    co_return sent;
+}
+
+bool needs_another_read(const Attempt& sent) {
+    if (sent || sent.error().kind != Kind::not_sent || !sent.error().cause) return false;
+    return sent.error().is(modbus::Fault::stale) || is_uncertain(*sent.error().cause);
+}
+
+Task<Attempt> check_and_write(WriteJob& job, ValueWrites block, bool is_in_session) {
+    // A safe value is sent again by its own rules.
+    for (int reads = job.request.is_safe ? most_fresh_reads : 1;; ++reads) {
+        const auto has_read = co_await pass_guards_again(job, block, is_in_session);
+        if (!has_read) co_return tl::make_unexpected(has_read.error());
+        for (ValueWrite* value : block) {
+            if (value->may_have_changed) continue;
+            const auto words = job.context.readings.words(value->point);
+            value->old_words.assign(words.begin(), words.end());
+            value->sent_at = job.context.now();
+        }
+        const RequestOptions options = *has_read ? after_read(job, job.cancellable()) : job.cancellable();
+        Attempt sent = co_await write_block(job, block, options);
+        if (!needs_another_read(sent) || reads == most_fresh_reads) co_return sent;
+    }
+}
+
+void note_progress(const WriteJob& job, const ValueWrites& block, const Attempt& sent) {
+    if (!sent && sent.error().kind != Kind::refused && sent.error().kind != Kind::uncertain) return;
+    const bool is_refused = !sent && sent.error().kind == Kind::refused;
+    for (ValueWrite* value : block) {
+        value->progress = sent ? Progress::acknowledged : is_refused ? Progress::refused : Progress::uncertain;
+        // A device may take the first registers of a request, and refuse the rest.
+        const bool is_part_of_request = (block.size() > 1 || value->setting.words.size() > 1) &&
+                                        job.point_of(*value).access != model::Access::write;
+        value->may_have_changed |= !is_refused || sent.error().is_partial || is_part_of_request;
+    }
+}
+
+/// Whether some of its words are new and the others old, which makes a number that nobody has asked for.
+bool is_torn(const WriteJob& job, const ValueWrite& value, const Attempt& sent) {
+    const bool is_overwritten = std::ranges::count(job.overwritten, value.point) > 0;
+    if (value.is_held || value.old_words.size() < 2 || is_overwritten || job.request.is_safe) return false;
+    if (!value.after) return !sent && sent.error().is_partial;
+
+    const model::Field& field = job.point_of(value).field;
+    const auto words = job.context.readings.words(value.point);
+    if (words.empty()) return false;
+    const model::Words old_words = model::overlay(field, words, value.old_words);
+    const model::Words new_words = model::overlay(field, words, value.setting.words);
+    for (std::size_t word = 0; word < words.size(); ++word) {
+        if (words[word] != old_words[word] && words[word] != new_words[word]) return false;
+    }
+    return !std::ranges::equal(words, old_words);
+}
+
+/// No guard and no cancellation stands in the way of putting back what the device had.
+Task<> restore(WriteJob& job, ValueWrite& value, const Attempt& sent) {
+    const ValueWrites block{&value};
+    value.repair = ValueWrite::Repair::failed;
+    for (int attempt = 1; attempt <= attempts_to_restore && is_torn(job, value, sent); ++attempt) {
+        RequestOptions options = job.in_any_case();
+        if (job.context.channel.is_offline()) options.priority = Priority::urgent;
+        const model::Words new_words = std::exchange(value.setting.words, value.old_words);
+        static_cast<void>(co_await write_block(job, block, options));
+        value.setting.words = new_words;
+        co_await read_back(job, block);
+        const bool tries_again = attempt < attempts_to_restore && is_torn(job, value, sent);
+        if (tries_again) co_await job.context.line.sleep_for(pause_before_restoring_again);
+    }
+    const model::Field& field = job.point_of(value).field;
+    const auto words = job.context.readings.words(value.point);
+    if (value.after && !words.empty() && model::decode(field, words) == model::decode(field, value.old_words)) {
+        value.repair = ValueWrite::Repair::restored;
+    }
+}
+
+Task<> finish_or_restore(WriteJob& job, ValueWrite& value, const Attempt& sent) {
+    const ValueWrites block{&value};
+    static_cast<void>(co_await check_and_write(job, block, false));
+    co_await read_back(job, block);
+    if (is_torn(job, value, sent)) co_await restore(job, value, sent);
+}
+
+/// Nothing is started with settings that the device has not taken.
+Task<Attempt> confirm_earlier_values(WriteJob& job) {
+    ValueWrites earlier = job.all_values();
+    std::erase_if(earlier, [](const ValueWrite* value) { return !value->may_have_changed; });
+    co_await read_back(job, earlier);
+    const bool are_taken = std::ranges::all_of(earlier, [&](const ValueWrite* value) { return is_taken(job, *value); });
+    co_return are_taken ? Attempt{} : write_error(Kind::not_sent, "the values before it could not be confirmed");
+}
+
+Task<Attempt> send_block(WriteJob& job, ValueWrites block) {
+    const Attempt sent = co_await check_and_write(job, block, false);
+    note_progress(job, block, sent);
+    const bool is_whole = sent && !takes_several_requests(job.context.map, *block.front());
+    if (is_whole || !block.front()->may_have_changed || job.request.is_safe) co_return sent;
+
+    // If only the reply was lost, the rest of the batch can follow.
+    co_await read_back(job, block);
+    for (ValueWrite* value : block) {
+        if (is_torn(job, *value, sent)) co_await finish_or_restore(job, *value, sent);
+    }
+    if (std::ranges::all_of(block, [&](const ValueWrite* value) { return is_taken(job, *value); })) co_return Attempt{};
+    co_return sent ? write_error(Kind::not_sent, "the value before it could not be confirmed") : sent;
+}
+
+/// Up to the moment before the save.
+Task<Attempt> edit(WriteJob& job, const WriteStage& stage, ValueWrites values) {
+    const auto may_open = co_await pass_guards_again(job, values, false);
+    if (!may_open) co_return tl::make_unexpected(may_open.error());
+    const Attempt opened = co_await job.steps.open(*stage.session, job.cancellable());
+    if (!opened) co_return opened;
+
+    for (const ValueWrites& block : stage.blocks) {
+        const Attempt sent = co_await check_and_write(job, block, true);
+        if (sent) continue;
+        for (ValueWrite* value : block) {
+            if (sent.error().kind == Kind::refused) value->progress = Progress::refused;
+        }
+        co_return sent;
+    }
+    const auto may_save = co_await pass_guards_again(job, values, true);
+    co_return may_save.map([](bool) {});
+}
+
+Task<Attempt> send_in_session(WriteJob& job, const WriteStage& stage, ValueWrites values) {
+    job.guards_are_fresh &= job.context.channel.reserved_for == nullptr;
+    Reservation reservation{job.context};
+    Attempt done = co_await reservation.take(job.cancellable());
+    if (!done) co_return done;
+
+    const unsigned writes_before = job.owner.writes_sent;
+    done = co_await edit(job, stage, values);
+    if (job.owner.writes_sent == writes_before) co_return done;
+    bool may_have_saved = false;
+    if (done) {
+        done = co_await job.steps.commit(*stage.session, job.cancellable());
+        may_have_saved = done || done.error().kind == Kind::uncertain;
+    }
+    if (may_have_saved) note_progress(job, values, done);
+
+    RequestOptions tidying = job.cancellable();
+    tidying.is_cancellable = false;
+    if (!done) static_cast<void>(co_await job.steps.abort(*stage.session, tidying));
+    // A save makes some devices forget the login. It worked a moment ago, so it is worth a second try.
+    if (job.context.map.access && (may_have_saved || !job.owner.cancelled)) {
+        const Attempt admitted = co_await job.steps.make_fit_to_read(tidying);
+        if (!admitted && !job.owner.cancelled) static_cast<void>(co_await job.steps.make_fit_to_read(tidying));
+    }
+    if (!done && !may_have_saved) done.error().reason += "; nothing was saved";
+    co_return done;
+}
+
+Task<Attempt> send_stage(WriteJob& job, const WriteStage& stage) {
+    ValueWrites values;
+    for (const ValueWrites& block : stage.blocks) std::ranges::copy(block, std::back_inserter(values));
+    const bool starts_something = std::ranges::any_of(values, &ValueWrite::starts_something);
+    Attempt sent;
+    if (starts_something) sent = co_await confirm_earlier_values(job);
+    if (!sent) co_return sent;
+    Task<Attempt> sending = stage.session ? send_in_session(job, stage, values) : send_block(job, values);
+    sent = co_await sending;
+    co_return sent;
+}
+
+}  // namespace
+
+Task<Attempt> send_values(WriteJob& job) {
+    const std::vector<WriteStage> stages = plan_stages(job);
+    for (const WriteStage& stage : stages) {
+        const Attempt sent = co_await send_stage(job, stage);
+        if (!sent) co_return sent;
+    }
+    co_return Attempt{};
+}
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "device/write/guards.hpp"
+#include "device/write/map_steps.hpp"
+
+namespace rtu2mqtt::device {
+
+/// One value on its way to the device.
+struct ValueWrite : CheckedWrite {
+    enum class Progress : std::uint8_t { unsent, needless, refused, uncertain, acknowledged };
+    enum class Repair : std::uint8_t { none, restored, failed };
+
+    /// Of the latest attempt.
+    Progress progress = Progress::unsent;
+    /// Some attempt may have changed the device.
+    bool may_have_changed = false;
+    TimePoint sent_at{};
+
+    model::Value before{};
+    /// Its registers when it was first sent. Empty when they were not known.
+    model::Words old_words{};
+
+    /// Set when it was read back.
+    std::optional<model::Value> after{};
+    /// How many writes the job had sent by then.
+    unsigned read_back_after = 0;
+    bool is_held = false;
+    /// What was done about a value of several words of which the device took only some.
+    Repair repair = Repair::none;
+};
+
+using ValueWrites = std::vector<ValueWrite*>;
+
+/// A command that is being carried out, and the parts of the device that it uses.
+struct WriteJob {
+    DeviceContext& context;
+    Reader& reader;
+    MapSteps& steps;
+    const WriteRequest& request;
+    bool dry_run = request.command.dry_run;
+    bus::RequestOwner owner{};
+
+    std::vector<CheckedWrite> index{};
+    /// In the order of writing.
+    std::vector<ValueWrite> values{};
+    /// What the guards last saw of the device, by point.
+    std::vector<model::Value> seen{};
+    /// Nothing has been sent or waited for since the guards were checked.
+    bool guards_are_fresh = false;
+    /// A later safe value has been written to these points, so reading them tells nothing about this job.
+    Points overwritten{};
+
+    [[nodiscard]] const model::Point& point_of(const RequestedValue& value) const {
+        return context.map.points[value.point];
+    }
+    [[nodiscard]] bool has_written() const { return owner.writes_sent > 0; }
+    [[nodiscard]] bool has_sent_a_value() const;
+    [[nodiscard]] ValueWrites all_values();
+
+    /// For a request that is left out once the job has expired or was cancelled.
+    [[nodiscard]] RequestOptions cancellable();
+    /// For a request that tidies up, or finds out what has happened.
+    [[nodiscard]] RequestOptions in_any_case() { return {.priority = Priority::command, .owner = &owner}; }
+};
+
+/// What is sent in one step: all values of an edit session, or else one block.
+struct WriteStage {
+    std::optional<std::size_t> session{};
+    /// Each is one value, or neighbours that fit one request.
+    std::vector<ValueWrites> blocks{};
+};
+
+/// The values that are still to be sent, in order.
+std::vector<WriteStage> plan_stages(WriteJob& job);
+
+/// The registers to send for a block. `current` is what they hold now; only a value that shares them needs it.
+model::Words words_of(const WriteJob& job, const ValueWrites& block, model::Words current);
+
+/// Whether the map has no function that writes the whole of this point at once.
+bool takes_several_requests(const model::DeviceMap& map, const CheckedWrite& write);
+
+/// Whether these registers hold the value.
+bool holds(const model::DeviceMap& map, const CheckedWrite& write, std::span<const std::uint16_t> words);
+
+}  // namespace rtu2mqtt::device

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <functional>
+#include <list>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "bus/alarm.hpp"
+#include "device/write/group_check.hpp"
+#include "device/write/write_request.hpp"
+#include "model/device_state.hpp"
+
+namespace rtu2mqtt::device {
+
+using model::Duration;
+using model::TimePoint;
+
+/// A command from its arrival to its result. While it runs, its line's thread may read it.
+struct QueuedWrite {
+    WriteRequest request;
+    OnResult on_result;
+    std::shared_ptr<GroupCheck> group{};
+    /// Only for the line's thread.
+    bool has_voted = false;
+    /// Set once the frame that was in flight at its arrival has ended. Never for a safe value.
+    TimePoint expires = bus::never;
+
+    // Only for the queue.
+    std::optional<TimePoint> started_at{};
+    TimePoint not_before{};
+    /// A safe value has arrived while it was running.
+    bool is_overtaken = false;
+    /// It ends with this, unless it is running and has written something.
+    std::optional<Refusal> refusal{};
+};
+
+/// The commands for one device, in the order of their arrival, with the rules for which may start and when.
+///
+/// It belongs to the device's name and not to its line, so a safe value that waits here outlives a reload. Every
+/// command that is added gets exactly one result. Any thread may call it, and results are given outside its lock.
+class WriteQueue {
+public:
+    using Entry = std::shared_ptr<QueuedWrite>;
+    using State = std::shared_ptr<const model::DeviceState>;
+
+    explicit WriteQueue(State device) : device_{std::move(device)} {}
+
+    /// With a `group`, the command keeps its place but writes only once that is decided.
+    void add(const model::Command& command, OnResult on_result, std::shared_ptr<GroupCheck> group = {});
+
+    /// Rejects all that has not written anything yet, except safe values.
+    void reject_waiting(const std::string& reason);
+
+    /// The device is gone for good. This alone rejects a safe value that waits.
+    void close(const std::string& reason);
+
+    /// From now on commands are checked against this device. Safe values stay; the rest is rejected.
+    void set_device(State device);
+    [[nodiscard]] State device() const;
+
+    /// Makes the line look at the queue again.
+    void wake();
+
+    // For the line's thread. A device that a reload has replaced finishes what it runs, and is given nothing more.
+
+    /// Commands are taken from now on. `wake` is called on any thread, and must not call the queue.
+    void connect(const model::DeviceState& device, std::function<void()> wake);
+    /// Only safe values are taken from now on.
+    void suspend(const model::DeviceState& device, const std::string& reason);
+    void disconnect(const model::DeviceState& device);
+
+    /// Gives a safe value if one waits. Otherwise, if `may_start_command`, the oldest command once nothing else runs.
+    Entry take(const model::DeviceState& device, TimePoint now, bool may_start_command);
+    /// When `take` must be called again at the latest.
+    [[nodiscard]] TimePoint next_event(TimePoint now) const;
+
+    /// Why a command that runs must send nothing more.
+    [[nodiscard]] std::optional<std::string> reason_to_cancel(const QueuedWrite& entry, bool has_written) const;
+    [[nodiscard]] bool has_safe_value(const model::DeviceState& device, TimePoint due_by) const;
+
+    /// For one that was cancelled before it wrote anything. It takes its old place.
+    void put_back(const Entry& entry);
+    void finish(const Entry& entry, model::CommandResult result, TimePoint now);
+
+    /// The coming `time` does not count as waiting.
+    void excuse(TimePoint now, Duration time);
+
+private:
+    class Change;
+
+    void give_way_to(QueuedWrite& safe);
+    void supersede_older(const QueuedWrite& newer);
+    void check_safe_value_again(QueuedWrite& entry) const;
+    void refuse_commands(const std::string& reason);
+    void refuse_overdue(TimePoint now);
+    [[nodiscard]] bool is_being_written(const QueuedWrite& safe) const;
+    [[nodiscard]] TimePoint released_at(const WriteRequest& request) const;
+
+    mutable std::mutex mutex_;
+    State device_;
+    std::map<const model::DeviceState*, std::function<void()>> wakers_;
+    std::list<Entry> entries_;
+    /// Why only safe values are taken; empty when all commands are.
+    std::string suspended_because_ = "the device's settings are being reloaded";
+    bool is_closed_ = false;
+    std::map<std::string, TimePoint> resting_until_;
+    TimePoint excused_until_{};
+};
+
+}  // namespace rtu2mqtt::device

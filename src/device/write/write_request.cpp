@@ -1,0 +1,66 @@
+#include "device/write/write_request.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/text.hpp"
+
+namespace rtu2mqtt::device {
+
+using model::PointIndex;
+
+namespace {
+
+model::Value as_asked(const model::Point& point, const std::string& payload) {
+    if (point.secret) return hidden();
+    const auto number = model::Decimal::parse(model::trimmed(payload));
+    if (number && point.kind() == model::Kind::number) return *number;
+    return model::Text{model::printable(payload)};
+}
+
+}  // namespace
+
+const RequestedValue* WriteRequest::value_for(PointIndex point) const {
+    const auto found = std::ranges::find(values, point, &RequestedValue::point);
+    return found == values.end() ? nullptr : &*found;
+}
+
+bool WriteRequest::needs_session() const {
+    return std::ranges::any_of(
+        values, [this](const RequestedValue& value) { return map->points[value.point].writing.session.has_value(); });
+}
+
+std::optional<PointIndex> find_named(const model::DeviceMap& map, const std::string& record, const std::string& name) {
+    if (record.empty()) {
+        const auto point = map.find_point(name);
+        return point && map.points[*point].is_public() ? point : std::nullopt;
+    }
+    const auto place = map.find_record(record);
+    if (!place) return std::nullopt;
+    const model::Record& parts = map.records[*place];
+    if (name.empty() && parts.index.size() == 1) return parts.index.front();
+    for (const auto* points : {&parts.index, &parts.fields}) {
+        const auto found = std::ranges::find(*points, name, [&](PointIndex point) { return map.points[point].name; });
+        if (found != points->end()) return *found;
+    }
+    return std::nullopt;
+}
+
+model::CommandResult result_of(const model::Command& command, const model::DeviceMap* map, model::Status status,
+                               std::string reason) {
+    model::CommandResult result{command.target, command.verb, command.record, command.id, status, std::move(reason)};
+    for (const model::Assignment& assignment : command.values) {
+        const auto point = map == nullptr ? std::nullopt : find_named(*map, command.record, assignment.name);
+        if (point) {
+            const model::Point& known = map->points[*point];
+            if (std::ranges::count(result.values, known.name, &model::ValueOutcome::name) > 0) continue;
+            result.values.push_back({.name = known.name, .wanted = as_asked(known, assignment.payload)});
+        } else {
+            // It may be a secret under a misspelt name.
+            result.values.push_back({.name = model::printable(assignment.name)});
+        }
+    }
+    return result;
+}
+
+}  // namespace rtu2mqtt::device
