@@ -297,7 +297,7 @@ blocks:
           ao<n>_hold_value:       {register: 40073, type: f32, order: cdab, name: AO<n> value in hold}
 
       # Clock
-      - defaults: {type: u8, verify: false}
+      - defaults: {type: u8, verify: false, tolerance: 1}
         points:
           clock_year:    {register: 40113, raw_range: 20..99}
           clock_month:   {register: 40114, raw_range: 1..12}
@@ -305,7 +305,7 @@ blocks:
           clock_weekday: {register: 40116, raw_range: 0..6}
           clock_hour:    {register: 40117, raw_range: 0..23}
           clock_minute:  {register: 40118, raw_range: 0..59}
-          clock_second:  {register: 40119, raw_range: 0..59}
+          clock_second:  {register: 40119, raw_range: 0..59, tolerance: 30}
 
       # Setpoints and alarms. They are in the probe's base unit, which stays put when the reading changes range.
       - for: {c: <channels>}  # 40129, 40185

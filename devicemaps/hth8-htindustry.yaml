@@ -91,7 +91,7 @@ blocks:
   - defaults: {access: w, write_interval: 1s}
     points:
       start_program: {address: 60, raw_range: 1..30, icon: "mdi:play", description: Takes the number of the program}
-      stop_program:  {address: 61, press: 1, safe: PRESS, cancels: [start_program], icon: "mdi:stop"}
+      stop_program:  {address: 61, press: 1, safe: PRESS, cancels: [start_program], resend: true, icon: "mdi:stop"}
 
   # Program start with timer
   - defaults: &setting {access: rw, poll: slow, write_interval: 1s, category: config, enabled: false}
@@ -206,7 +206,7 @@ blocks:
       service_password:       {address: 342, raw_range: 0..9999, description: PAS SE; 0 is off}
 
   # Real time setting
-  - defaults: {<<: *setting, verify: false}
+  - defaults: {<<: *setting, verify: false, tolerance: 1}
     points:
       clock_year:   {address: 500, raw_range: 0..99, description: YEAr}
       clock_month:  {address: 501, raw_range: 1..12, description: Mon}

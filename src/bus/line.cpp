@@ -66,6 +66,14 @@ Duration Line::longest_timeout() const {
     return longest;
 }
 
+Duration Line::slowest_turnaround() const {
+    Duration slowest{};
+    for (const DeviceChannel* channel : scheduler_.channels()) {
+        if (!channel->is_offline()) slowest = std::max(slowest, channel->turnaround());
+    }
+    return slowest;
+}
+
 MissingByUnit Line::missing_replies() const {
     MissingByUnit missing;
     for (const DeviceChannel* channel : scheduler_.channels()) missing[channel->unit()] = channel->missing_replies();
@@ -310,6 +318,7 @@ void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& reque
     outcome = turn.channel->note_exchange(request, std::move(outcome), sent, answered, same_since);
     const bool is_inherited = turn.channel->may_be_inherited(request, outcome, sent, answered);
     scheduler_.account(turn, sent - wire_.pause, now(), is_answer() && !is_inherited);
+    if (turn.is_routine && was_answer) last_poll_answered_at_ = now();
     meter_.add_busy_time(now() - sent + wire_.pause);
 
     // Each answer that cannot be trusted rules out one late reply, so asking again comes to an end.

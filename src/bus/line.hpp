@@ -63,6 +63,9 @@ public:
 
     /// The longest that one request can hold the line.
     [[nodiscard]] Duration longest_timeout() const;
+    /// How long its slowest device, of those that answer, usually takes to begin a reply.
+    [[nodiscard]] Duration slowest_turnaround() const;
+    [[nodiscard]] TimePoint last_poll_answered_at() const { return last_poll_answered_at_; }
 
     /// For the line that gets this port after a reload. Neither line may be running.
     [[nodiscard]] MissingByUnit missing_replies() const;
@@ -159,6 +162,7 @@ private:
     /// Set while a frame is in flight.
     Reception* reception_ = nullptr;
 
+    TimePoint last_poll_answered_at_{};
     TimePoint open_at_{};
     bool opening_failed_ = false;
     std::string link_problem_;

@@ -56,16 +56,6 @@ TimePoint PollSchedule::deadline(const PollTimer& timer) const {
     return timer.due + std::min(period, first_round_grace + timer.spent * first_round_divisor * new_timers_);
 }
 
-Duration PollSchedule::real_period(Duration period) const {
-    if (period != Duration{}) return stretched(period);
-    Duration flat_out{};
-    for (const PollTimer* timer : timers_) {
-        if (timer->is_flat_out()) flat_out += timer->cost;
-    }
-    const double timed_share = demand_ * (1 - flat_out_share);
-    return std::chrono::duration_cast<Duration>(flat_out / std::max(1 - timed_share, flat_out_share));
-}
-
 Duration PollSchedule::slot(const PollTimer& timer) const {
     Duration fastest = Duration::max();
     for (const PollTimer* other : timers_) {

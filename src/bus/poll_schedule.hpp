@@ -42,9 +42,6 @@ public:
     /// The end of its period. A first round is hurried, or a full line would leave settings unknown for minutes.
     [[nodiscard]] TimePoint deadline(const PollTimer& timer) const;
 
-    /// How often a round with this period really comes: later under overload, and for 0 as the line allows.
-    [[nodiscard]] Duration real_period(Duration period) const;
-
     /// The longest request of `timer` that fits between the rounds of faster ones; `Duration::max()` without any.
     [[nodiscard]] Duration slot(const PollTimer& timer) const;
 

@@ -39,17 +39,17 @@ std::optional<Distance> distance(const Point& point, const Format& format, const
     if (const auto* number = std::get_if<Decimal>(&one)) {
         const double step = format.step ? format.step->to_double() : 0;
         const double circle = format.min && format.max ? (format.max->value - format.min->value).to_double() + step : 0;
-        return Distance{short_way_round((*number - std::get<Decimal>(other)).to_double(), circle), step, step};
+        return Distance{short_way_round((*number - std::get<Decimal>(other)).to_double(), circle), step};
     }
     if (!std::holds_alternative<Text>(one)) return std::nullopt;
     const std::string& first = std::get<Text>(one).text;
     const std::string& second = std::get<Text>(other).text;
     if (point.field.type == Type::date) {
-        return Distance{std::abs(seconds_of_date(first) - seconds_of_date(second)), seconds_in_day, 1};
+        return Distance{std::abs(seconds_of_date(first) - seconds_of_date(second)), seconds_in_day};
     }
     if (point.field.type != Type::time) return std::nullopt;
     const double step = first.size() > std::string_view{"08:32"}.size() ? 1 : 60;
-    return Distance{short_way_round(seconds_of_time(first) - seconds_of_time(second), seconds_in_day), step, 1};
+    return Distance{short_way_round(seconds_of_time(first) - seconds_of_time(second), seconds_in_day), step};
 }
 
 }  // namespace rtu2mqtt::model

@@ -11,8 +11,6 @@ struct Distance {
     double amount = 0;
     /// The least amount by which the point's values can differ.
     double step = 0;
-    /// The most that a clock with this point could add to it in a second.
-    double per_second = 0;
 };
 
 /// A time of day, or a number with both limits, may also go the short way round, as from 59 to 0.

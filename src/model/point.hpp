@@ -70,6 +70,7 @@ struct Writing {
     bool if_changed = false;
     bool resets_others = false;
     bool verify = true;
+    std::optional<Decimal> tolerance{};
     Duration interval{};
     /// In the form of a command's payload, such as `OFF`.
     std::optional<std::string> safe{};

@@ -89,7 +89,8 @@ def test_a_group_s_start_does_not_outlive_a_reload_and_undo_a_stop(rig: Rig) -> 
     with far.lock:  # It cannot answer the group's check meanwhile.
         rig.mqtt.publish("rtu2mqtt/pumps/run/set", "ON")
         rig.mqtt.wait_polls("near")
-        assert rig.mqtt.command("near/run/set", "OFF")["status"] == "ok"
+        rig.mqtt.publish("rtu2mqtt/near/run/set", "OFF")
+        rig.mqtt.wait_for("rtu2mqtt/near/result", lambda message: message.json()["status"] == "ok")
         rig.site["devices"]["near"]["interval"] = "200ms"
         rig.reload(bridge)
         rig.mqtt.wait_polls("near")

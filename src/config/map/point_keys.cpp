@@ -50,6 +50,8 @@ const PointFilter codes{"integers, bits and bools", [](auto& point, auto&) { ret
 const PointFilter polled{"a point that is polled at an interval", [](auto& point, auto&) { return point.is_polled(); }};
 const PointFilter buttons{"a button, which has access: w and is not text",
                           [](auto& point, auto&) { return point.access == Access::write && !point.field.is_text(); }};
+const PointFilter unverified_numbers{
+    "a number with verify: false", [](auto& point, auto&) { return point.field.is_number() && !point.writing.verify; }};
 const PointFilter with_safe_value{"a point with a safe value", [](auto&, auto& keys) { return bool{keys["safe"]}; }};
 
 }  // namespace only
@@ -121,10 +123,10 @@ std::optional<model::Duration> read_max_age(const Setting& setting, const KeyCon
                                             model::to_text(*interval)));
 }
 
-std::optional<Decimal> read_deadband(const Setting& setting) {
-    auto deadband = setting.number();
-    if (deadband && *deadband < Decimal{}) return setting.reject("cannot be negative");
-    return deadband;
+std::optional<Decimal> read_amount(const Setting& setting) {
+    auto amount = setting.number();
+    if (amount && *amount < Decimal{}) return setting.reject("cannot be negative");
+    return amount;
 }
 
 std::optional<Decimal> read_press(const Setting& setting, const KeyContext& context) {
@@ -317,7 +319,7 @@ const KeyTable<Polling> polling_keys{
     {"interval", &Polling::interval, takes::duration(), "The point's own polling interval."},
     {"max_age", &Polling::max_age, takes::duration().read_by(read_max_age),
      "The value becomes None when it has not been read for this long.", {.only_for = only::polled}},
-    {"deadband", &Polling::deadband, takes::number().read_by(read_deadband),
+    {"deadband", &Polling::deadband, takes::number().read_by(read_amount),
      "A number is published again only when it has moved this far.", {.only_for = only::numbers}},
     {"read_alone", &Polling::alone, takes::flag(), "Gives the point a request of its own."},
     {"read_twice", &Polling::read_twice, takes::list(takes::number()),
@@ -345,7 +347,10 @@ const KeyTable<Writing> writing_keys{
      "Written first in a batch; all settings are read again afterwards.",
      {.loosens = turns_off<&Writing::resets_others>}},
     {"verify", &Writing::verify, takes::flag(true),
-     "false for a value that moves by itself: read back, but not compared.", {.loosens = turns_off<&Writing::verify>}},
+     "false for a value that moves by itself, such as a clock.", {.loosens = turns_off<&Writing::verify>}},
+    {"tolerance", &Writing::tolerance, takes::number().read_by(read_amount),
+     "With verify: false, how far the value may move before it is read back.",
+     {.only_for = only::unverified_numbers, .loosens = changes_maps_value<&Writing::tolerance>}},
     {"write_interval", &Writing::interval,
      takes::duration().shown_by([](model::Duration least) { return least.count() == 0 ? "" : model::to_text(least); }),
      "The least time between two writes.",
@@ -354,6 +359,8 @@ const KeyTable<Writing> writing_keys{
      {.loosens = [](auto& map, auto& site) { return site.writing.safe != map.writing.safe; }}},
     {"cancels", &Writing::cancels, takes::list(takes::point()), "Points whose waiting commands the safe value cancels.",
      {.only_for = only::with_safe_value, .loosens = [](auto& map, auto&) { return !map.writing.cancels.empty(); }}},
+    {"resend", &Writing::resend, takes::flag(), "true for an action whose safe value does no harm if it runs twice.",
+     {.only_for = only::with_safe_value}},
     {"session", &Writing::session, session_name(), "The edit session that a write needs.",
      {.loosens = changes_maps_value<&Writing::session>}},
 };

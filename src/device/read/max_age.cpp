@@ -9,15 +9,20 @@ using namespace std::chrono_literals;
 
 namespace {
 
-// A poll may come anywhere in its interval, lose one reply, and wait for one request of a neighbour and for commands.
-Duration max_age_with_room(const DeviceContext& context, Duration interval) {
-    return 2 * interval + context.channel.timeout() + context.line.longest_timeout() + 1s;
+constexpr Duration look_again_after = 250ms;
+
+// A poll may come anywhere in its interval, lose one reply, and wait for a neighbour's lost reply and for commands.
+Duration usual_max_age(const DeviceContext& context, Duration interval) {
+    return 2 * interval + 2 * context.channel.timeout() + 1s;
 }
 
-// A line that cannot keep up is slow but steady. Its values stay known, up to a point.
-Duration max_age_when_busy(const DeviceContext& context, Duration interval) {
-    const Duration period = context.line.schedule().real_period(interval);
-    return std::min(period * 3 / 2 + context.line.longest_timeout() + 1s, std::max<Duration>(10 * interval, 1min));
+// A line that is merely busy is slow but steady. A value that only waits for its turn there stays known, up to a point.
+Duration extra_age_while_busy(const DeviceContext& context, Duration interval) {
+    const bus::Line& line = context.line;
+    const bool may_be_polled = context.channel.reserved_for == nullptr && context.channel.in_step_at() <= line.now();
+    const Duration since_last_poll = line.now() - line.last_poll_answered_at();
+    const bool are_polls_going_on = since_last_poll < usual_max_age(context, 0s) + line.slowest_turnaround();
+    return may_be_polled && are_polls_going_on ? 30 * std::max<Duration>(interval, 1s) : 0s;
 }
 
 std::optional<Duration> max_age_set_for(const model::Point& point, const model::DeviceSpec& device) {
@@ -43,20 +48,18 @@ Task<> MaxAgeWatch::watch() {
 
 TimePoint MaxAgeWatch::expire_old_values(const PollGroup& group) {
     const TimePoint now = context_.now();
-    const Duration with_room = max_age_with_room(context_, group.interval);
-    const Duration by_default = std::max(with_room, max_age_when_busy(context_, group.interval));
+    const Duration usual = usual_max_age(context_, group.interval);
+    const Duration extra = extra_age_while_busy(context_, group.interval);
 
-    TimePoint next = now + with_room;
+    TimePoint next = bus::never;
     bool has_expired = false;
     for (const PointIndex point : group.points) {
-        const Duration max_age = max_age_set_for(context_.map.points[point], context_.spec).value_or(by_default);
-        const TimePoint expires = context_.readings.read_at(point).value_or(now) + max_age;
-        if (expires <= now) {
-            const auto shown = std::chrono::round<std::chrono::milliseconds>(max_age);
-            context_.readings.lose(point, "it has not been read for " + model::to_text(shown));
-            has_expired = true;
-        }
-        next = std::min(next, expires > now ? expires : now + max_age);
+        const std::optional<Duration> set = max_age_set_for(context_.map.points[point], context_.spec);
+        const TimePoint too_old_at = context_.readings.read_at(point).value_or(now) + set.value_or(usual);
+        next = std::min(next, too_old_at > now ? too_old_at : now + look_again_after);
+        if (now < too_old_at + (set ? 0s : extra)) continue;
+        context_.readings.lose(point, "it has not been read for more than " + model::to_text(set.value_or(usual)));
+        has_expired = true;
     }
     if (has_expired) context_.readings.publish();
     return next;

@@ -10,19 +10,21 @@ namespace rtu2mqtt::device {
 
 namespace {
 
-// A value that moves by itself, such as a clock, was taken if it is now near the new value and has left the old one.
-// Nothing when its type has no measure of "near".
-std::optional<bool> has_followed(const WriteJob& job, const ValueWrite& value) {
-    const auto format = model::resolve_format(job.point_of(value), job.context.readings.values());
-    if (!format) return std::nullopt;
-    const auto from_new = model::distance(job.point_of(value), *format, *value.after, value.setting.value);
-    const auto from_old = model::distance(job.point_of(value), *format, *value.after, value.before);
-    if (!from_new) return std::nullopt;
+/// For a value that moves by itself, such as a clock, and does not read back exactly. Nothing when it cannot be told.
+std::optional<bool> was_taken_nearly(const WriteJob& job, const ValueWrite& value) {
+    const model::Point& point = job.point_of(value);
+    const bool is_acknowledged = value.progress == ValueWrite::Progress::acknowledged;
+    const auto format = model::resolve_format(point, job.context.readings.values());
+    const auto distance = format ? model::distance(point, *format, *value.after, value.setting.value) : std::nullopt;
+    const bool has_left_old_value = *value.after != value.before;
 
-    const double elapsed = std::chrono::duration<double>{job.context.now() - value.sent_at}.count();
-    const bool is_within_drift = from_new->amount <= from_new->step + elapsed * from_new->per_second;
-    if (!from_old) return is_within_drift;
-    return from_old->amount > 0 && (is_within_drift || from_new->amount <= from_old->amount);
+    // Nothing says how fast it may move, or whether a new value shows at once.
+    if (!distance || (point.kind() == model::Kind::number && !point.writing.tolerance)) {
+        return is_acknowledged && (has_left_old_value || !distance) ? std::optional{true} : std::nullopt;
+    }
+    const double seconds = std::chrono::duration<double>{job.context.now() - value.sent_at}.count();
+    const double tolerance = point.writing.tolerance ? point.writing.tolerance->to_double() : distance->step + seconds;
+    return distance->amount <= tolerance && has_left_old_value;
 }
 
 void note_read_back(WriteJob& job, ValueWrite& value) {
@@ -37,9 +39,9 @@ void note_read_back(WriteJob& job, ValueWrite& value) {
     value.is_held = !is_rescaled && holds(job.context.map, value, readings.words(value.point));
     if (value.is_held || point.writing.verify || !value.may_have_changed) return;
 
-    const std::optional<bool> followed = has_followed(job, value);
-    value.is_held = followed.value_or(value.progress == ValueWrite::Progress::acknowledged);
-    if (!followed && value.progress == ValueWrite::Progress::uncertain) value.after.reset();
+    const std::optional<bool> was_taken = was_taken_nearly(job, value);
+    value.is_held = was_taken.value_or(false);
+    value.proves_nothing = !was_taken;
 }
 
 }  // namespace
@@ -53,7 +55,7 @@ Task<> read_back(WriteJob& job, ValueWrites values, Priority priority) {
     Points points;
     for (ValueWrite* value : values) {
         value->after.reset();
-        value->is_held = false;
+        value->is_held = value->proves_nothing = false;
         points.push_back(value->point);
         readings.waive_deadband(value->point);
     }

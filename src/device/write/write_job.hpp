@@ -30,6 +30,8 @@ struct ValueWrite : CheckedWrite {
     /// How many writes the job had sent by then.
     unsigned read_back_after = 0;
     bool is_held = false;
+    /// It reads back as another value, but that may be so even if it was taken.
+    bool proves_nothing = false;
     /// What was done about a value of several words of which the device took only some.
     Repair repair = Repair::none;
 };

@@ -30,11 +30,14 @@ Fate fate_of(const WriteJob& job, const ValueWrite& value) {
         return is_new || job.request.is_safe ? Fate::taken : Fate::not_taken;
     }
     if (!value.may_have_changed) return Fate::not_taken;
+    if (value.proves_nothing) return Fate::unknown;
     return value.after && std::ranges::count(job.overwritten, value.point) == 0 ? Fate::not_taken : Fate::unknown;
 }
 
 std::string explain_doubt(const WriteJob& job, const ValueWrite& value, const Attempt& sent) {
     const std::string& name = job.point_of(value).name;
+    if (value.proves_nothing)
+        return fmt::format("{} was sent, but reading it back does not show that it was taken", name);
     if (value.after) return fmt::format("{} was sent, but its safe value followed before it could be read back", name);
     if (sent) return fmt::format("{} was written, but could not be read back", name);
     return fmt::format("{} was sent, but it is not known whether the device took {}: {}", name,

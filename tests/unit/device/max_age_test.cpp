@@ -37,7 +37,7 @@ TEST_F(MaxAge, CanBeSetForADeviceAndForAPoint) {
 }
 
 TEST_F(MaxAge, LetsNoValueFlickerOnABusyLine) {
-    for (const Duration interval : std::array<Duration, 4>{0ms, 200ms, 1s, 5s}) {
+    for (const Duration interval : std::array<Duration, 4>{0ms, 500ms, 1s, 5s}) {
         Bench line;
         std::vector<Subject*> meters;
         for (FakeSlave& slave : slaves) {
@@ -57,18 +57,31 @@ TEST_F(MaxAge, LetsNoValueFlickerOnABusyLine) {
     }
 }
 
-TEST_F(MaxAge, LetsNoValueFlickerBesideASlowOrDeadNeighbour) {
+TEST_F(MaxAge, LetsNoValueFlickerBesideASlowNeighbourButDoesNotHideAStall) {
     Subject& pump = bench.add(slaves[0], map_of("points:\n" + register_points(0, 2)));
     slaves[1].holding[111] = 0x8000;
     slaves[1].holding[1] = 100;
-    slaves[1].reply_delay = 9s;
+    slaves[1].reply_delay = 4s;
     Subject& analyser = bench.add(slaves[1], shipped_map("h2scan-hy-optima-5330"));
     bench.run_until([&] { return analyser.is_online(); }, 10min);
-    bench.run_for(10min);
-    EXPECT_THAT(analyser.history["hydrogen"], ElementsAre("100"));
+    const std::pair before{pump.history["r0"], analyser.history["hydrogen"]};
+    bench.run_for(30min);
+    EXPECT_EQ(std::pair(pump.history["r0"], analyser.history["hydrogen"]), before);
+    EXPECT_EQ(std::pair(pump.value("r0"), analyser.value("hydrogen")), std::pair(std::string{"0"}, std::string{"100"}));
+
     slaves[1].is_on = false;
-    bench.run_for(10min);
-    EXPECT_THAT(pump.history["r0"], ElementsAre("0"));
+    bench.run_until([&] { return !analyser.is_online(); }, 5min);
+    bench.run_until([&] { return pump.value("r0") == "None"; }, 5min);
+}
+
+TEST_F(MaxAge, HasALimitUnderOverloadToo) {
+    std::vector<Subject*> meters;
+    for (FakeSlave& slave : slaves)
+        meters.push_back(&bench.add(slave, map_of("modbus: {timeout: 5s}\npoints:\n" + register_points(0, 1))));
+    bench.run_for(5s);
+    for (FakeSlave& slave : slaves) slave.reply_delay = 4500ms;
+    bench.run_until([&] { return meters[0]->value("r0") == "None"; }, 5min);
+    EXPECT_NEAR(seconds(bench.now() - meters[0]->polls.back()), 2 * 1 + 2 * 5 + 1 + 30, 0.3);
 }
 
 }  // namespace
