@@ -1,5 +1,6 @@
 """A broker, the simulator and the bridge on loopback, and what can be measured of them from outside."""
 import json
+import os
 import shutil
 import socket
 import subprocess
@@ -38,6 +39,7 @@ class Request:
     count: int
     values: str
     pause: float | None
+    is_answered: bool
 
     def reads(self, unit: int, register: int) -> bool:
         return self.function == 3 and self.unit == unit and self.address <= register < self.address + self.count
@@ -59,10 +61,13 @@ class Testbed:
             self.port: int = placeholder.getsockname()[1]
         self.site_file = self._write_site(site)
         self._start_broker()
-        self.simulator = self.spawn(binary, "simulate", "--config", self.site_file, "--values", "address",
+        simulator = os.environ.get("RTU2MQTT_SIMULATOR") or binary
+        self.simulator = self.spawn(simulator, "simulate", "--config", self.site_file, "--values", "address",
                                     "--log", folder / "requests.log", *site.simulator_flags, stdout=subprocess.PIPE)
         if b"ready\n" not in (self.simulator.stdout or ()):
-            raise RuntimeError("the simulator did not start")
+            raise RuntimeError("the simulator did not start; if the program is an old one, set RTU2MQTT_SIMULATOR to "
+                               f"a newer one\n{(folder / 'errors.log').read_text()}")
+        self.simulator_started = time.monotonic()
 
     def spawn(self, *command: str | Path, stdout: int = subprocess.DEVNULL) -> "subprocess.Popen[bytes]":
         log = self.cleanup.enter_context(open(self.folder / "errors.log", "ab"))
@@ -102,8 +107,8 @@ class Testbed:
             process.wait()
         rows = [line.split() for line in (self.folder / "requests.log").read_text().splitlines()[1:]]
         return [Request(float(start), float(end), int(unit), int(function), int(address), int(count), values,
-                        None if pause == "-" else float(pause))
-                for start, end, _, unit, function, address, count, values, pause, *_ in rows]
+                        None if pause == "-" else float(pause), fault == "-" and result == "ok")
+                for start, end, _, unit, function, address, count, values, pause, fault, result in rows]
 
     def _start_broker(self) -> None:
         config = self.folder / "mosquitto.conf"

@@ -2,6 +2,7 @@
 import argparse
 import bisect
 import itertools
+import math
 import random
 import socket
 import statistics
@@ -109,6 +110,30 @@ def fast_point(binary: str) -> Iterator[Figure]:
     yield Figure("worst gap of the others", others / 5, "x interval", at_most=1.15)
 
 
+def lost(binary: str) -> Iterator[Figure]:
+    """9600 baud, 4 devices of 10 registers, flat out, every 50th reply lost"""
+    site = Site(9600, [Device(range(10), "0ms")] * 4, False, ["--faults", "silent", "--fault-every", "50"])
+    _, requests = run(binary, site, 40)
+    # A probe is shorter, and brings no values.
+    polls = [request for request in requests if request.is_answered and request.count == 10]
+    share = len(polls) * best_round([range(10)]) / (polls[-1].end - polls[0].start)
+    yield Figure("rate", 100 * share, "% of limit", at_least=88)
+
+
+def asleep(binary: str) -> Iterator[Figure]:
+    """9600 baud, a meter at 200 ms beside two devices at 1 s that are silent from 15 s to 30 s; 10 registers each"""
+    devices = [Device(range(10), "200ms"), Device(range(10), "1s"), Device(range(10), "1s")]
+    night = ["--off", "d2,d3", "--off-from", "15s", "--off-until", "30s"]
+    with testbed(binary, Site(9600, devices, False, night)) as bed:
+        bed.start_bridge()
+        time.sleep(44)
+        polls = [request for request in bed.requests() if request.is_answered and request.count == 10]
+    woke = bed.simulator_started + 30
+    yield Figure("worst gap of the meter", worst_gap(polls, 1, 0) / 0.2, "x interval", at_most=1.5)
+    back = [min((end for end in read_times(polls, unit, 0) if end > woke), default=math.inf) for unit in (2, 3)]
+    yield Figure("until both are polled again", max(back) - woke, "s", at_most=5)
+
+
 def setter(binary: str) -> Iterator[Figure]:
     """9600 baud, 200 setters at random moments on a line that 4 devices of 20 registers fill"""
     chance = random.Random(1)
@@ -207,7 +232,7 @@ def idle(binary: str) -> Iterator[Figure]:
 
 
 WORKLOADS: dict[str, Callable[[str], Iterator[Figure]]] = {
-    workload.__name__: workload for workload in (scattered, dead, fast_point, setter, plant, growth, idle)}
+    workload.__name__: workload for workload in (scattered, dead, lost, asleep, fast_point, setter, plant, growth, idle)}
 
 
 def main() -> int:
