@@ -9,7 +9,7 @@ options:
   decimals: {type: integer, default: 2, min: 0, max: 4, description: "Decimals of process values; with 2, a raw 520 is 5.2"}
   word_order: {type: choice, choices: [abcd, cdab], default: abcd, description: Order of 32-bit values; abcd is high word first}
 
-modbus: {functions: [3, 6, 16]}
+modbus: {functions: [3, 6, 16], deviations: [wrong_byte_count]}
 supports:
   bauds: [1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 76800, 115200]
   formats: [8N1, 8N2, 8E1, 8O1, 7N2, 7E1, 7O1]
@@ -205,7 +205,7 @@ blocks:
       motor_nominal_power:     {address: 0x0117, type: u8, description: P265 MOTOR NOM.POWER; a code that is not documented}
       motor_nominal_voltage:   {address: 0x0118, unit: V, device_class: voltage, description: P266 MOTOR NOM.VOLT.}
       motor_nominal_frequency: {address: 0x0119, unit: Hz, device_class: frequency, description: P267 MOTOR NOM.FRQ.}
-      # A drive is reported to answer this read with a wrong byte count, which must not cost its neighbours.
+      # A drive is reported to answer this read with a byte count of 8. How it answers a longer read is not known.
       motor_nominal_current:   {address: 0x011A, type: u32, order: <word_order>, scale: 0.01, unit: A, device_class: current, read_alone: true, description: P268 MOTOR NOM.CURR.}
       motor_nominal_speed:     {address: 0x011C, unit: rpm, description: P269 MOTOR NOM.SPEED}
       motor_protection:        {address: 0x011D, type: u8, description: P290 STC MOTOR PROT.}

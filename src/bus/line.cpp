@@ -247,6 +247,11 @@ void Line::idle(TimePoint until) {
 
 // The choice is made anew after each wait, so a command that comes during the pause still goes next.
 bool Line::wait_for_silence(const Scheduler::Turn& turn, TimePoint limit) {
+    if (const auto ready_at = link_->prepare(); !ready_at || now() < *ready_at) {
+        awaiting_silence_since_.reset();
+        ready_at ? idle(std::min(*ready_at, limit)) : note_link_problem(ready_at.error());
+        return false;
+    }
     const TimePoint silent_at = link_->quiet_since() + wire_.pause;
     if (has_listened_ && now() >= silent_at) {
         awaiting_silence_since_.reset();

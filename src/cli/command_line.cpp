@@ -62,8 +62,8 @@ void add_maps(CLI::App& app, Checked<>& outcome) {
 
 /// Gives `--port`. The baud rate and the parity are left to the caller, since a scan takes lists of them.
 CLI::Option* add_port_options(CLI::App& command, PortOptions& line) {
-    CLI::Option* port =
-        add_value(command, "-p,--port", "PORT", line.port, "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT");
+    CLI::Option* port = add_value(command, "-p,--port", "PORT", line.port,
+                                  "A serial port, or HOST:PORT after tcp://, udp:// or rtu+tcp://");
     add_value(command, "--stop-bits", "N", line.stop_bits, "1 (default) or 2")->needs(port);
     add_value(command, "--data-bits", "N", line.data_bits, "8 (default), or 7 for ASCII")->needs(port);
     add_value(command, "--protocol", "NAME", line.protocol, "rtu (default) or ascii")->needs(port);
@@ -71,6 +71,8 @@ CLI::Option* add_port_options(CLI::App& command, PortOptions& line) {
         ->needs(port);
     command.add_flag("--echo", line.echo, "The adapter hears its own bytes")->needs(port);
     add_value(command, "--silence", "DURATION", line.silence, "The least pause between frames");
+    add_value(command, "--connect-delay", "DURATION", line.connect_delay, "Send nothing for this long after connecting")
+        ->needs(port);
     command.add_flag("--trace", line.trace, "Show every frame on standard error; secrets are masked");
     return port;
 }
@@ -185,6 +187,9 @@ void add_simulate(CLI::App& app, Checked<>& outcome) {
         ->capture_default_str();
     command.add_flag("--no-wire-time", options->no_wire_time, "Bytes and pauses take no time");
     add_list(command, "--off", "DEVICE", options->off, "Devices that are switched off");
+    add_value(command, "--off-from", "DURATION", options->off_from, "They are off only from this time on")
+        ->needs("--off");
+    add_value(command, "--off-until", "DURATION", options->off_until, "They come back at this time")->needs("--off");
     command.add_option("--seed", options->seed, "For motion and faults")->capture_default_str();
     command.add_option("--values", options->values, "With `address`, each register tells where it is")
         ->check(CLI::IsMember({"plausible", "address"}))
@@ -196,6 +201,9 @@ void add_simulate(CLI::App& app, Checked<>& outcome) {
     command.add_option("--fault-rate", options->fault_rate, "The share of replies that get a fault")
         ->check(CLI::Range(0.0, 1.0))
         ->capture_default_str();
+    command.add_option("--fault-every", options->fault_every, "Or exactly every Nth reply gets one")
+        ->check(CLI::Range(1, 1'000'000))
+        ->excludes("--fault-rate");
     add_value(command, "--log", "FILE", options->log, "Write one line for each request");
     command.footer(R"(It prints where each line is, then `ready`, and runs until Ctrl-C.
 

@@ -103,6 +103,9 @@ struct SimulateOptions {
     std::optional<double> changing;
     std::vector<std::string> faults;
     double fault_rate = 0.05;
+    std::uint32_t fault_every = 0;
+    std::string off_from{};
+    std::string off_until{};
     std::string log;
 };
 

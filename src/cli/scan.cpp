@@ -71,11 +71,11 @@ Checked<Links> links_to_try(const ScanOptions& options, const Maps& maps) {
     return links;
 }
 
-Checked<ScanPlan> plan_scan(const ScanOptions& options, const Maps& maps) {
+Checked<ScanPlan> plan_scan(const ScanOptions& options, const Maps& maps, const modbus::LinkSettings& link) {
     const auto timeout =
         parse_duration_flag("--timeout", options.line.timeout, usual_scan_timeout, std::chrono::milliseconds{1});
     if (!timeout) return tl::make_unexpected(timeout.error());
-    return parse_addresses(options.addresses).map([&](const std::vector<std::uint8_t>& addresses) {
+    return parse_addresses(options.addresses, link.lowest_unit()).map([&](const std::vector<std::uint8_t>& addresses) {
         return ScanPlan{addresses, *timeout, maps, options.thorough};
     });
 }
@@ -126,7 +126,7 @@ Checked<> scan_line(const ScanOptions& options) {
     const Maps maps = load_maps(report.map_dirs);
     const auto links = links_to_try(options, maps);
     if (!links) return tl::make_unexpected(links.error());
-    const auto plan = plan_scan(options, maps);
+    const auto plan = plan_scan(options, maps, links->front());
     if (!plan) return tl::make_unexpected(plan.error());
     const auto silence = parse_duration_flag("--silence", options.line.silence, longest_silence(maps));
     if (!silence) return tl::make_unexpected(silence.error());

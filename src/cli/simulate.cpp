@@ -34,6 +34,10 @@ config::Loaded<config::Site> site_of_one_device(const SimulateOptions& options) 
 Checked<sim::SimulatorOptions> simulator_options(const SimulateOptions& options, const config::Site& site) {
     const auto delay = parse_duration_flag("--reply-delay", options.reply_delay, {});
     if (!delay) return tl::make_unexpected(delay.error());
+    const auto off_from = parse_duration_flag("--off-from", options.off_from, {});
+    if (!off_from) return tl::make_unexpected(off_from.error());
+    const auto off_until = parse_duration_flag("--off-until", options.off_until, {}, *off_from);
+    if (!off_until) return tl::make_unexpected(off_until.error());
 
     const std::vector<std::string> names{sim::fault_names.begin(), sim::fault_names.end()};
     std::vector<sim::FaultKind> faults;
@@ -58,10 +62,12 @@ Checked<sim::SimulatorOptions> simulator_options(const SimulateOptions& options,
     const auto scheme = options.values == "address" ? sim::ValueScheme::address : sim::ValueScheme::plausible;
     return sim::SimulatorOptions{.line = {.reply_delay = *delay,
                                           .wire_time = !options.no_wire_time,
-                                          .faults = {faults, options.fault_rate},
+                                          .faults = {faults, options.fault_rate, options.fault_every},
                                           .seed = options.seed},
                                  .values = {scheme, options.changing},
-                                 .off = {options.off.begin(), options.off.end()}};
+                                 .off = {options.off.begin(), options.off.end()},
+                                 .off_from = *off_from,
+                                 .off_until = options.off_until.empty() ? std::nullopt : std::optional{*off_until}};
 }
 
 Checked<> serve_lines(std::vector<sim::Line> lines, std::ofstream& log) {

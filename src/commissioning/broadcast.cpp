@@ -53,8 +53,8 @@ private:
 
 Result<> must_allow_broadcast(const Target& target, const std::string& new_address) {
     const model::DeviceMap& map = *target.device.map;
-    if (target.link.protocol == modbus::Protocol::tcp) {
-        return failure("over Modbus TCP, address 0 may be the gateway itself; use a serial port or rtu+tcp://");
+    if (target.link.has_numbered_replies()) {
+        return failure("over Modbus TCP or UDP, address 0 may be the gateway itself; use a serial port or rtu+tcp://");
     }
     for (const model::DeviceSpec& other : target.neighbours) {
         if (!takes_address_at(*other.map, map.points[map.address_by_broadcast.value()].field)) {

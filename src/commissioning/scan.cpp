@@ -118,10 +118,20 @@ private:
         }
     }
 
+    Task<std::string> ask_identity(Candidate& candidate) {
+        modbus::Reply identity;
+        std::optional request = Request{.function = Function::read_identification};
+        while (request) {
+            Outcome page = co_await ask(candidate, *request);
+            if (!page) break;
+            identity.objects.merge(page->objects);
+            request = modbus::next_page(*request, *page);
+        }
+        co_return identity_text(identity);
+    }
+
     Task<> identify(Candidate& candidate, FoundDevice& found) {
-        const Request identification{.function = Function::read_identification};
-        const Outcome identity = co_await ask(candidate, identification);
-        if (identity) found.identity = identity_text(*identity);
+        found.identity = co_await ask_identity(candidate);
 
         // Stored only when all maps were tried. Otherwise the first match would look like the only one.
         std::vector<const config::MapSummary*> fitting;
@@ -138,7 +148,8 @@ private:
         if (!points) co_return false;
         std::vector<model::Words> words;
         for (const model::PointIndex point : *points) {
-            const Request request = device::read_request(map.points[point]);
+            Request request = device::read_request(map.points[point]);
+            request.deviations = map.modbus.deviations;
             Outcome outcome = co_await ask(candidate, request);
             if (!outcome) co_return false;
             words.push_back(std::move(outcome->values));

@@ -23,7 +23,7 @@ std::string word_for(Enum value, const std::array<std::string_view, Count>& name
 /// Each is in the order of the enum that it names.
 namespace choices {
 
-constexpr auto protocol = words("rtu", "ascii", "rtu_over_tcp", "tcp");
+constexpr auto protocol = words("rtu", "ascii", "rtu_over_tcp", "tcp", "udp");
 constexpr auto parity = words("none", "even", "odd");
 constexpr auto direction = words("adapter", "kernel", "kernel_inverted", "rts", "rts_inverted");
 constexpr auto telemetry_enums = words("labels", "codes");

@@ -8,6 +8,13 @@ namespace {
 
 using modbus::Protocol;
 
+std::optional<Protocol> protocol_of(std::string_view scheme) {
+    if (scheme == "tcp") return Protocol::tcp;
+    if (scheme == "udp") return Protocol::udp;
+    if (scheme == "rtu+tcp") return Protocol::rtu_over_tcp;
+    return std::nullopt;
+}
+
 void read_network_address(const Section& line, const Setting& address, modbus::LinkSettings& link) {
     const auto endpoint = parse_endpoint(address.node().text());
     if (!endpoint) {
@@ -19,14 +26,17 @@ void read_network_address(const Section& line, const Setting& address, modbus::L
     link.baud = 0;
 
     const auto given = line["protocol"].choice<Protocol>(choices::protocol);
-    link.protocol = endpoint->scheme == "rtu+tcp" ? Protocol::rtu_over_tcp : Protocol::tcp;
+    link.protocol = protocol_of(endpoint->scheme).value_or(Protocol::tcp);
     if (endpoint->scheme.empty()) {
         link.protocol = line.required("protocol") ? given.value_or(Protocol::tcp) : Protocol::tcp;
-        if (link.is_serial()) line["protocol"].reject("a line with a host takes tcp or rtu_over_tcp");
-    } else if (endpoint->scheme != "tcp" && endpoint->scheme != "rtu+tcp") {
-        address.reject("must start with tcp:// for Modbus TCP, or rtu+tcp:// for RTU frames through a converter");
+        if (link.is_serial()) line["protocol"].reject("a line with a host takes tcp, udp or rtu_over_tcp");
+    } else if (!protocol_of(endpoint->scheme)) {
+        address.reject(
+            "must start with tcp:// for Modbus TCP, udp:// for Modbus UDP, or rtu+tcp:// for RTU frames through a "
+            "converter");
     } else if (given && given != link.protocol) {
-        line["protocol"].reject("contradicts the port; tcp:// is Modbus TCP, and rtu+tcp:// is RTU over TCP");
+        line["protocol"].reject(
+            "contradicts the port; tcp:// is Modbus TCP, udp:// is Modbus UDP, and rtu+tcp:// is RTU over TCP");
     }
 }
 
@@ -40,7 +50,8 @@ void read_port(const Section& line, const std::filesystem::path& folder, modbus:
     } else if (text) {
         link.port = read_path(address, folder).value_or("").string();
         link.protocol = line["protocol"].choice<Protocol>(choices::protocol).value_or(Protocol::rtu);
-        if (!link.is_serial()) line["protocol"].reject("needs a network port: tcp://HOST:PORT or rtu+tcp://HOST:PORT");
+        if (!link.is_serial())
+            line["protocol"].reject("needs a network port: tcp://HOST:PORT, udp://HOST:PORT or rtu+tcp://HOST:PORT");
     }
 }
 
@@ -59,6 +70,9 @@ std::optional<modbus::LinkSettings> read_link(const Setting& line, const std::fi
     }
     if (!link.is_serial() && link.direction != modbus::Direction::adapter) {
         return written["direction"].reject("is only for serial ports; remove it");
+    }
+    if (link.connect_delay > std::chrono::minutes{1}) {
+        return written["connect_delay"].reject_value("is too long; use at most 1min");
     }
     return link;
 }

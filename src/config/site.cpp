@@ -22,7 +22,9 @@ constexpr std::size_t most_points_in_site = 500'000;
 constexpr std::size_t most_points_in_maps = 100'000;
 
 std::string port_identity(const modbus::LinkSettings& link) {
-    if (!link.is_serial()) return fmt::format("{}:{}", model::lower_case(link.host), link.tcp_port);
+    if (!link.is_serial()) {
+        return fmt::format("{}:{}{}", model::lower_case(link.host), link.tcp_port, link.is_stream() ? "" : "/udp");
+    }
     std::error_code error;
     const fs::path resolved = fs::weakly_canonical(link.port, error);
     return error ? link.port : resolved.string();
@@ -77,6 +79,15 @@ void check_max_ages(const Section& written, const model::DeviceSpec& device) {
                         model::to_text(device.interval_of(point))),
             point.name);
     }
+}
+
+std::optional<std::uint8_t> read_address(const Setting& written, const LineSpec* line) {
+    // A line that is missing, or has a mistake of its own, must not make the address a mistake too.
+    const std::uint8_t lowest = line == nullptr || line->port_id.empty() ? 0 : line->link.lowest_unit();
+    if (lowest != 0 && parse_integer(written.node().text()) == 0) {
+        return written.reject_value("is the broadcast address, except on Modbus TCP and UDP; use 1 to 255");
+    }
+    return written.integer<std::uint8_t>(lowest, UINT8_MAX);
 }
 
 class SiteReader {
@@ -154,7 +165,7 @@ private:
         const std::size_t before = report_.count();
         const Section written = Setting{body.node(), "device " + body.label(), report_}.section(device_keys.names);
         const bool has_known_keys = report_.count() == before;
-        model::DeviceSpec device{.name = name.name().value_or(name.node().text()), .address = 0};
+        model::DeviceSpec device{.name = name.name().value_or(name.node().text())};
         device_names_.push_back(device.name);
         device.title = title_from(device.name);
         device_keys.read(written, {}, device);
@@ -166,7 +177,9 @@ private:
         if (has_valid_values) check_max_ages(written, device);
 
         LineSpec* line = find_line(written["line"]);
-        if (line == nullptr || device.address == 0) return;
+        const auto address = read_address(written["address"], line);
+        if (line == nullptr || !address) return;
+        device.address = *address;
         const auto other = std::ranges::find(line->devices, device.address, &model::DeviceSpec::address);
         if (other != line->devices.end()) {
             written["address"].reject_value(

@@ -206,7 +206,7 @@ const KeyTable<HttpSettings> http_keys{read_listen_address, {
 const KeyTable<LinkSettings> line_keys{
     {"protocol", &LinkSettings::protocol, takes::choice<modbus::Protocol>(choices::protocol).read_elsewhere(),
      "rtu by default on a serial port."},
-    KeyRow<LinkSettings>{"port", takes::text(), "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT."}
+    KeyRow<LinkSettings>{"port", takes::text(), "A serial port, or HOST:PORT after tcp://, udp:// or rtu+tcp://."}
         .shown_by([](const LinkSettings& link) { return link.is_serial() ? Json(link.port) : Json(link.tcp_port); }),
     {"host", &LinkSettings::host, takes::text().read_elsewhere(), "HOST:PORT, with protocol, instead of port."},
     {"baud", &LinkSettings::baud, takes::integer(50, 4'000'000), "9600 by default on a serial port."},
@@ -216,13 +216,16 @@ const KeyTable<LinkSettings> line_keys{
     {"echo", &LinkSettings::echo, takes::boolean(), "The adapter hears its own bytes."},
     {"direction", &LinkSettings::direction, takes::choice<modbus::Direction>(choices::direction),
      "Who switches the RS485 driver."},
+    {"connect_delay", &LinkSettings::connect_delay, takes::duration(),
+     "Nothing is sent for this long after connecting."},
 };
 
 const KeyTable<DeviceSpec> device_keys{
     {"name", &DeviceSpec::title, takes::text(), "Its name in Home Assistant."},
     {"line", &DeviceSpec::line, takes::text().read_elsewhere(), "One of the lines.", {.required = true}},
     // 248 and above are reserved, yet some devices and most Modbus TCP servers use them.
-    {"address", &DeviceSpec::address, takes::integer<std::uint8_t>(1, 255), "Its Modbus address.", {.required = true}},
+    {"address", &DeviceSpec::address, takes::integer<std::uint8_t>(0, 255).read_elsewhere(),
+     "Its Modbus address; 0 only on Modbus TCP and UDP.", {.required = true}},
     {"interval", &DeviceSpec::interval, takes::duration(), "For measurements; 0ms is as fast as the line allows."},
     {"slow_interval", &DeviceSpec::slow_interval, takes::duration(), "For settings."},
     {"max_age", &DeviceSpec::max_age, takes::duration(1ms),

@@ -31,7 +31,8 @@ struct DeviceContext {
     DeviceContext(const DeviceContext&) = delete;
     DeviceContext& operator=(const DeviceContext&) = delete;
 
-    [[nodiscard]] bus::Line::Exchange ask(const modbus::Request& request, const RequestOptions& options) {
+    [[nodiscard]] bus::Line::Exchange ask(modbus::Request request, const RequestOptions& options) {
+        request.deviations = map.modbus.deviations;
         return line.ask(channel, request, options);
     }
 

@@ -8,8 +8,11 @@ namespace {
 
 /// Whether a true reply can start with the very bytes of the request.
 bool reply_can_mirror(const Request& request) {
-    if (is_read(request.function)) return request.address / 256U + 3U == reply_size(request);
-    return request_size(request) == reply_size(request);
+    if (!is_read(request.function)) return request_size(request) == reply_size(request);
+    // The request's address lies where the reply has its byte count.
+    const std::size_t byte_count = reply_size(request) - 3;
+    return request.address / 256U == byte_count ||
+           (request.address == byte_count && allows(request, model::Deviation::two_byte_count));
 }
 
 }  // namespace

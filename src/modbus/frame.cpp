@@ -40,7 +40,7 @@ std::uint16_t crc16(ByteView bytes) {
 }
 
 std::size_t frame_size(Protocol protocol, std::size_t message_size) {
-    if (protocol == Protocol::tcp) return mbap_header_size + message_size;
+    if (uses_mbap(protocol)) return mbap_header_size + message_size;
     if (protocol == Protocol::ascii) return 1 + 2 * (message_size + 1) + 2;
     return message_size + crc_size;
 }
@@ -53,7 +53,7 @@ void encode_frame(Protocol protocol, ByteView message, std::uint16_t transaction
         append_hex(frame, lrc(message));
         frame.push_back('\r');
         frame.push_back('\n');
-    } else if (protocol == Protocol::tcp) {
+    } else if (uses_mbap(protocol)) {
         append_word(frame, transaction);
         append_word(frame, 0);
         append_word(frame, message.size());

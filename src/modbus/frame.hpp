@@ -24,7 +24,7 @@ inline bool has_good_crc(ByteView frame) { return frame.size() > crc_size && crc
 
 std::size_t frame_size(Protocol protocol, std::size_t message_size);
 
-/// Replaces `frame`. Only Modbus TCP uses `transaction`.
+/// Replaces `frame`. Only the MBAP header holds `transaction`.
 void encode_frame(Protocol protocol, ByteView message, std::uint16_t transaction, Bytes& frame);
 
 /// The bytes that the digits of an ASCII frame stand for, the checksum last. Nothing unless all are hexadecimal pairs.

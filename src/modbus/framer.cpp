@@ -29,11 +29,10 @@ std::string Framer::why_no_reply() const {
     return heard_ == Heard::nothing ? "no reply" : "no reply; heard " + heard_text_;
 }
 
-std::optional<Outcome> Framer::judge(ByteView frame, ByteView message) {
-    auto verdict = check_reply(request_, message);
+std::optional<Outcome> Framer::judge(ByteView frame, Verdict verdict, std::uint8_t unit) {
     if (!verdict) {
         auto& units = overheard_.units;
-        if (!message.empty() && std::ranges::count(units, message[0]) == 0) units.push_back(message[0]);
+        if (std::ranges::count(units, unit) == 0) units.push_back(unit);
         pass_over(frame, Heard::other_frame, verdict.error());
         return std::nullopt;
     }
@@ -75,7 +74,7 @@ std::optional<Outcome> Framer::take_corrupt() {
 
 std::unique_ptr<Framer> make_framer(Protocol protocol) {
     if (protocol == Protocol::ascii) return make_ascii_framer();
-    if (protocol == Protocol::tcp) return make_mbap_framer();
+    if (uses_mbap(protocol)) return make_mbap_framer(protocol);
     return make_rtu_framer();
 }
 

@@ -56,8 +56,11 @@ protected:
     /// The more telling of two things heard is the one reported.
     enum class Heard : std::uint8_t { nothing, noise, damaged_frame, other_frame };
 
-    /// Checks an intact frame's message against the request.
-    std::optional<Outcome> judge(ByteView frame, ByteView message);
+    /// Checks an intact frame's message, which is not empty, against the request.
+    std::optional<Outcome> judge(ByteView frame, ByteView message) {
+        return judge(frame, check_reply(request_, message), message[0]);
+    }
+    std::optional<Outcome> judge(ByteView frame, Verdict verdict, std::uint8_t unit);
 
     void pass_over(ByteView bytes, Heard kind, std::string_view what);
     void note(Heard kind, std::string_view what);
@@ -85,6 +88,6 @@ std::unique_ptr<Framer> make_framer(Protocol protocol);
 
 std::unique_ptr<Framer> make_rtu_framer();
 std::unique_ptr<Framer> make_ascii_framer();
-std::unique_ptr<Framer> make_mbap_framer();
+std::unique_ptr<Framer> make_mbap_framer(Protocol protocol);
 
 }  // namespace rtu2mqtt::modbus

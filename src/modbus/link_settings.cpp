@@ -19,6 +19,11 @@ Duration pause_time(const LinkSettings& settings) {
     return (character_time(settings) * 7 + Duration{1}) / 2;
 }
 
+const char* network_protocol_name(Protocol protocol) {
+    if (protocol == Protocol::udp) return "Modbus UDP";
+    return protocol == Protocol::tcp ? "Modbus TCP" : "RTU over TCP";
+}
+
 }  // namespace
 
 std::string describe(const LinkSettings& settings) {
@@ -28,7 +33,7 @@ std::string describe(const LinkSettings& settings) {
     }
     const bool is_ipv6 = settings.host.find(':') != std::string::npos;
     return fmt::format("{}:{} {}", is_ipv6 ? "[" + settings.host + "]" : settings.host, settings.tcp_port,
-                       settings.protocol == Protocol::tcp ? "Modbus TCP" : "RTU over TCP");
+                       network_protocol_name(settings.protocol));
 }
 
 std::string character_format(const LinkSettings& settings) {

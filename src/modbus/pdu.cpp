@@ -2,12 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <string_view>
 
 namespace rtu2mqtt::modbus {
 namespace {
 
-using Verdict = tl::expected<Outcome, std::string>;
+using model::Deviation;
 
 constexpr std::size_t exception_size = 3;
 constexpr std::size_t confirmation_size = 6;
@@ -76,11 +77,21 @@ Verdict check_exception(ByteView message) {
                                           .exception_code = code}));
 }
 
+/// Whatever the count says, the data must be exactly as long as was asked for.
 Verdict check_read(const Request& request, ByteView message) {
-    const ByteView data = message.subspan(read_header_size);
-    if (message[2] != data.size()) {
-        return ours(fail(Fault::malformed, fmt::format("the reply has {} data bytes, but its byte count is {}",
-                                                       data.size(), message[2])));
+    const bool has_two_byte_count =
+        message.size() > read_header_size + 1 && message[2] == 0 && message[3] == message.size() - read_header_size - 1;
+    const ByteView data = message.subspan(read_header_size + (has_two_byte_count ? 1 : 0));
+    const std::size_t size = read_header_size + data.size();
+    if (size != reply_size(request)) return wrong_length(size, reply_size(request));
+
+    if (has_two_byte_count && !allows(request, Deviation::two_byte_count)) {
+        return ours(refuse_deviation(Deviation::two_byte_count, "the reply's byte count takes two bytes"));
+    }
+    if (!has_two_byte_count && message[2] != data.size() && !allows(request, Deviation::wrong_byte_count)) {
+        return ours(refuse_deviation(
+            Deviation::wrong_byte_count,
+            fmt::format("the reply has {} data bytes, but its byte count is {}", data.size(), message[2])));
     }
     return ours(Reply{.values = unpack(data, request.count, reads_bits(request.function))});
 }
@@ -105,7 +116,9 @@ Verdict check_identification(ByteView message) {
     if (claimed_size(message) != message.size() || message[3] != basic_identification) {
         return other("a reply that is not a basic identification");
     }
+    constexpr std::uint8_t more_follows = 0xFF;
     Reply reply;
+    if (message[5] == more_follows) reply.next_object = message[6];
     for (ByteView rest = message.subspan(identification_header_size); !rest.empty();) {
         const ByteView text = rest.subspan(2, rest[1]);
         reply.objects[rest[0]].assign(text.begin(), text.end());
@@ -180,7 +193,22 @@ bool is_addressee(const Request& request, std::uint8_t unit) {
     return request.unit == UnitId::broadcast || request.unit == UnitId{unit};
 }
 
-tl::expected<Outcome, std::string> check_reply(const Request& request, ByteView message) {
+bool starts_with_two_byte_count(const Request& request, ByteView start) {
+    return is_read(request.function) && start.size() > read_header_size &&
+           word_at(start, 2) == reply_size(request) - read_header_size;
+}
+
+bool allows(const Request& request, Deviation deviation) {
+    return std::ranges::count(request.deviations, deviation) != 0;
+}
+
+tl::unexpected<Error> refuse_deviation(Deviation deviation, const std::string& seen) {
+    return fail(Fault::malformed,
+                fmt::format("{}; if the device always answers so, set `modbus: {{deviations: [{}]}}` in its map", seen,
+                            model::deviation_names.at(static_cast<std::size_t>(deviation))));
+}
+
+Verdict check_reply(const Request& request, ByteView message) {
     if (message.size() < exception_size) return other("a frame too short to be a reply");
     if (!is_addressee(request, message[0])) return other(fmt::format("a reply from unit {}", message[0]));
     const int function = message[1] & ~exception_flag;
@@ -188,8 +216,9 @@ tl::expected<Outcome, std::string> check_reply(const Request& request, ByteView 
 
     if ((message[1] & exception_flag) != 0) return check_exception(message);
     if (request.function == Function::read_identification) return check_identification(message);
+    if (is_read(request.function)) return check_read(request, message);
     if (message.size() != reply_size(request)) return wrong_length(message.size(), reply_size(request));
-    return is_read(request.function) ? check_read(request, message) : check_confirmation(request, message);
+    return check_confirmation(request, message);
 }
 
 }  // namespace rtu2mqtt::modbus

@@ -7,7 +7,7 @@
 
 namespace rtu2mqtt::modbus {
 
-/// A serial port or a TCP connection. Its descriptor never blocks, and reads 0 only when the other end is gone.
+/// A serial port or a socket. Its descriptor never blocks. It reads 0 when the other end is gone, or an empty datagram.
 class Port {
 public:
     virtual ~Port() = default;
@@ -23,6 +23,6 @@ public:
 };
 
 std::unique_ptr<Port> make_serial_port(const LinkSettings& settings);
-std::unique_ptr<Port> make_tcp_port(const LinkSettings& settings);
+std::unique_ptr<Port> make_network_port(const LinkSettings& settings);
 
 }  // namespace rtu2mqtt::modbus

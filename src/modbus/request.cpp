@@ -21,6 +21,15 @@ std::string counted(std::size_t count, Function function) {
 
 }  // namespace
 
+std::optional<Request> next_page(const Request& request, const Reply& reply) {
+    constexpr std::uint8_t last_basic_object = 2;
+    const std::uint8_t next = reply.next_object.value_or(0);
+    if (next <= request.address || next > last_basic_object) return std::nullopt;
+    Request following = request;
+    following.address = next;
+    return following;
+}
+
 std::string describe(const Request& request) {
     if (request.function == Function::read_identification) return "read the identification";
     if (request.function == Function::diagnostics) return fmt::format("diagnostic {}", request.address);

@@ -2,10 +2,13 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <tl/expected.hpp>
 #include <utility>
 #include <vector>
+
+#include "model/deviation.hpp"
 
 namespace rtu2mqtt::modbus {
 
@@ -14,6 +17,7 @@ using Bytes = std::vector<std::uint8_t>;
 /// Registers in address order. A coil or a discrete input is one word, 0 or 1.
 using Words = std::vector<std::uint16_t>;
 
+/// Where replies are numbered there is no broadcast, and 0 is an ordinary unit.
 enum class UnitId : std::uint8_t { broadcast = 0 };
 
 enum class Function : std::uint8_t {
@@ -54,6 +58,8 @@ struct Request {
     Words values{};
     /// Its data, and its reply's, never appear in a trace or an error.
     bool secret = false;
+    /// What its reply may get wrong.
+    model::Deviations deviations{};
 
     bool operator==(const Request&) const = default;
 };
@@ -63,6 +69,8 @@ struct Reply {
     Words values{};
     /// For identification: 0 vendor, 1 product, 2 revision. The bytes as they came.
     std::map<std::uint8_t, std::string> objects{};
+    /// For identification, when more follows: the object with which it starts.
+    std::optional<std::uint8_t> next_object{};
 
     bool operator==(const Reply&) const = default;
 };
@@ -118,6 +126,9 @@ using Outcome = tl::expected<Reply, Error>;
 inline tl::unexpected<Error> fail(Fault fault, std::string reason) {
     return tl::make_unexpected(Error{.fault = fault, .reason = std::move(reason)});
 }
+
+/// The request for the page of an identification that follows `reply`. There are three pages at most.
+std::optional<Request> next_page(const Request& request, const Reply& reply);
 
 /// "read 8 input registers at 0". Never shows a secret's data.
 std::string describe(const Request& request);

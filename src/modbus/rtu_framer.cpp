@@ -59,8 +59,9 @@ private:
         // tells such a frame from the first part of a longer one.
         const bool like_reply =
             rest.size() > 1 && is_addressee(request(), rest[0]) && Function{rest[1]} == request().function;
+        const std::size_t longer_count = starts_with_two_byte_count(request(), rest) ? 1 : 0;
         const std::size_t expected =
-            like_reply && is_read(request().function) ? reply_size(request()) + crc_size : size;
+            like_reply && is_read(request().function) ? reply_size(request()) + longer_count + crc_size : size;
         const bool whole = rest.size() >= std::max(size, expected);
         if ((whole || silence != Silence::none) && is_intact(rest, expected)) return {Kind::intact, expected};
 

@@ -10,6 +10,8 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
+#include <thread>
 
 #include "modbus/frame.hpp"
 #include "modbus/port.hpp"
@@ -25,6 +27,12 @@ struct ContextCloser {
     }
 };
 
+/// The service's user is made anew at each start, so `usermod` cannot change it. A desktop's terminals inherit
+/// systemd's variable too, but what is run by hand has a terminal.
+bool is_systemd_service() {
+    return ::secure_getenv("INVOCATION_ID") != nullptr && !Descriptor{::open("/dev/tty", O_RDONLY | O_CLOEXEC)};
+}
+
 std::string how_to_get_permission(const std::string& path) {
     struct stat status{};
     group entry{};
@@ -33,6 +41,12 @@ std::string how_to_get_permission(const std::string& path) {
     if (::stat(path.c_str(), &status) == 0) ::getgrgid_r(status.st_gid, &entry, strings.data(), strings.size(), &found);
     if (found == nullptr || status.st_gid == 0) {
         return "give the port to a group that this user is in, usually `dialout`";
+    }
+    if (is_systemd_service()) {
+        return fmt::format(
+            "add the group `{0}` to the service with a drop-in: run `sudo systemctl edit rtu2mqtt`, write "
+            "`SupplementaryGroups={0}` under `[Service]`, and restart it",
+            entry.gr_name);
     }
     return fmt::format("join the group `{0}` (sudo usermod -aG {0} USER) and log in again", entry.gr_name);
 }
@@ -140,7 +154,13 @@ private:
         };
         if (!drives_rts()) return write_frame();
         const SetupResult written = set_sending(true).and_then(write_frame);
-        if (written) wait_until_sent(descriptor());
+        if (written) {
+            // Many USB drivers report a frame as sent while the adapter still holds it. One character is to spare.
+            const Duration on_wire = WireTiming{settings_}.character() * static_cast<int>(frame.size() + 1);
+            const TimePoint sent_at = std::chrono::steady_clock::now() + on_wire;
+            wait_until_sent(descriptor());
+            std::this_thread::sleep_until(sent_at);
+        }
         const SetupResult listening = set_sending(false);
         return written ? listening : written;
     }

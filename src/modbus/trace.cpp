@@ -44,7 +44,7 @@ void Trace::print(char direction, TimePoint time, ByteView bytes, std::size_t sh
 
 std::size_t Trace::header_size() const {
     if (protocol_ == Protocol::ascii) return 5;
-    return protocol_ == Protocol::tcp ? mbap_header_size + 2 : 2;
+    return uses_mbap(protocol_) ? mbap_header_size + 2 : 2;
 }
 
 }  // namespace rtu2mqtt::modbus

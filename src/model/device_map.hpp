@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "model/deviation.hpp"
 #include "model/point.hpp"
 
 namespace rtu2mqtt::model {
@@ -20,6 +21,7 @@ struct ModbusRules {
     std::uint16_t max_gap = 0;
     Duration timeout = std::chrono::seconds{1};
     Duration silence{};
+    Deviations deviations{};
 };
 
 struct WriteStep {

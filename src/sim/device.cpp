@@ -49,7 +49,7 @@ Device::Device(std::shared_ptr<const DeviceTemplate> device_template, std::uint8
 }
 
 std::optional<Bytes> Device::answer(ByteView message, model::TimePoint now) {
-    const bool is_broadcast = message[0] == 0;
+    const bool is_broadcast = message[0] != unit_;
     const Broadcast on_broadcast = template_->behaviour.broadcast;
     if (is_broadcast && (on_broadcast == Broadcast::ignore || !modbus::is_write(Function{message[1]})))
         return std::nullopt;

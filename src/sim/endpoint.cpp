@@ -13,6 +13,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <tuple>
 
 namespace rtu2mqtt::sim {
@@ -69,6 +70,7 @@ void switch_on(const Descriptor& socket, int level, int option) {
 
 model::Result<std::unique_ptr<Endpoint>> Endpoint::open(const modbus::LinkSettings& link) {
     auto endpoint = std::make_unique<Endpoint>();
+    endpoint->has_datagrams_ = link.protocol == modbus::Protocol::udp;
     const auto opened = link.is_serial() ? endpoint->open_pty(link.port) : endpoint->listen(link.host, link.tcp_port);
     return opened.map([&] { return std::move(endpoint); });
 }
@@ -108,6 +110,11 @@ model::Result<> Endpoint::listen(const std::string& host, std::uint16_t port) {
     }
     const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> address{found, &::freeaddrinfo};
 
+    if (has_datagrams_) {
+        stream_ = Descriptor{::socket(address->ai_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
+        if (::bind(stream_.get(), address->ai_addr, address->ai_addrlen) == 0) return {};
+        return system_failure("cannot listen on " + name_);
+    }
     listener_ = Descriptor{::socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
     switch_on(listener_, SOL_SOCKET, SO_REUSEADDR);
     if (::bind(listener_.get(), address->ai_addr, address->ai_addrlen) != 0 || ::listen(listener_.get(), 4) != 0) {
@@ -121,7 +128,20 @@ void Endpoint::accept() {
     switch_on(stream_, IPPROTO_TCP, TCP_NODELAY);
 }
 
+modbus::ByteView Endpoint::read_datagram(std::span<std::uint8_t> buffer) {
+    sockaddr_storage sender{};
+    socklen_t size = sizeof sender;
+    const ssize_t count =
+        ::recvfrom(stream_.get(), buffer.data(), buffer.size(), 0, reinterpret_cast<sockaddr*>(&sender), &size);
+    has_new_sender_ = count > 0 && std::memcmp(&sender, &sender_, size) != 0;
+    if (count <= 0) return {};
+    sender_ = sender;
+    sender_size_ = size;
+    return buffer.first(static_cast<std::size_t>(count));
+}
+
 modbus::ByteView Endpoint::read(std::span<std::uint8_t> buffer) {
+    if (has_datagrams_) return read_datagram(buffer);
     const ssize_t count = ::read(stream_.get(), buffer.data(), buffer.size());
     if (count > 0) return buffer.first(static_cast<std::size_t>(count));
     if (listener_ && (count == 0 || errno != EAGAIN)) stream_ = {};
@@ -129,6 +149,10 @@ modbus::ByteView Endpoint::read(std::span<std::uint8_t> buffer) {
 }
 
 void Endpoint::write(modbus::ByteView bytes) {
+    if (has_datagrams_) {
+        ::sendto(stream_.get(), bytes.data(), bytes.size(), 0, reinterpret_cast<sockaddr*>(&sender_), sender_size_);
+        return;
+    }
     std::ignore = listener_ ? ::send(stream_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL)
                             : ::write(stream_.get(), bytes.data(), bytes.size());
 }

@@ -44,8 +44,10 @@ FaultInjector::FaultInjector(const modbus::LinkSettings& link, FaultOptions opti
 
 std::optional<FaultKind> FaultInjector::draw() {
     constexpr std::size_t resolution = 1'000'000;
-    if (options_.kinds.empty() || static_cast<double>(below(resolution)) >= options_.rate * resolution)
-        return std::nullopt;
+    if (options_.kinds.empty()) return std::nullopt;
+    const bool is_due = options_.every != 0 ? ++replies_ % options_.every == 0
+                                            : static_cast<double>(below(resolution)) < options_.rate * resolution;
+    if (!is_due) return std::nullopt;
     return options_.kinds[below(options_.kinds.size())];
 }
 
@@ -57,8 +59,8 @@ std::vector<Transmission> FaultInjector::transmit(Bytes reply, std::uint16_t tra
         return frame;
     };
     if (!fault) return {{{}, framed(reply)}};
-    // TCP garbles nothing. Its gateway drops what the serial line garbled, and says that nothing came.
-    if (protocol_ == modbus::Protocol::tcp && garbles_bytes(*fault)) {
+    // A network garbles nothing. Its gateway drops what the serial line garbled, and says that nothing came.
+    if (modbus::uses_mbap(protocol_) && garbles_bytes(*fault)) {
         return {{{},
                  framed({reply[0], static_cast<std::uint8_t>(reply[1] | modbus::exception_flag),
                          static_cast<std::uint8_t>(Exception::gateway_got_no_reply)})}};
@@ -86,7 +88,8 @@ std::vector<Transmission> FaultInjector::damage(Bytes frame, FaultKind fault, Du
             frame.insert(frame.end(), after.begin(), after.end());
             break;
         }
-        case FaultKind::bursts: return in_bursts(frame);
+        case FaultKind::bursts:
+            return protocol_ == modbus::Protocol::udp ? std::vector<Transmission>{{{}, frame}} : in_bursts(frame);
         case FaultKind::babble: return babble(timeout * static_cast<int>(50 + below(250)) / 100);
         default: return {};
     }

@@ -30,6 +30,8 @@ struct FaultOptions {
     std::vector<FaultKind> kinds{};
     /// The share of replies that get one of them.
     double rate = 0.05;
+    /// When not 0, exactly every so many replies get one instead.
+    std::uint32_t every = 0;
 };
 
 /// Bytes that a device sends without a break, after a silence.
@@ -62,6 +64,7 @@ private:
     modbus::WireTiming timing_;
     FaultOptions options_;
     std::mt19937 random_;
+    std::uint64_t replies_ = 0;
 };
 
 }  // namespace rtu2mqtt::sim

@@ -25,6 +25,15 @@ struct LineOptions {
     std::function<void(const std::string&)> log{};
 };
 
+/// From `start` to just before `end`. It is empty by default.
+struct Period {
+    TimePoint start = TimePoint::max();
+    TimePoint end = TimePoint::min();
+
+    [[nodiscard]] bool contains(TimePoint time) const { return start <= time && time < end; }
+    [[nodiscard]] bool overlaps(const Period& other) const { return start < other.end && other.start < end; }
+};
+
 constexpr std::string_view log_heading = "start end line unit function address count values pause fault result";
 
 /// The devices on one line, and the time that their bytes take. It has no I/O, and the caller gives it the time.
@@ -32,7 +41,8 @@ class Line {
 public:
     Line(std::string name, const modbus::LinkSettings& link, LineOptions options);
 
-    void add(std::shared_ptr<const DeviceTemplate> device_template, std::uint8_t unit, TimePoint now);
+    /// The device hears nothing while it is `off`.
+    void add(std::shared_ptr<const DeviceTemplate> device_template, std::uint8_t unit, TimePoint now, Period off = {});
 
     /// Takes bytes that the master has just begun to send.
     void receive(modbus::ByteView bytes, TimePoint now);
@@ -40,6 +50,7 @@ public:
     /// When the next bytes will have crossed the wire; `TimePoint::max()` if none are on their way.
     [[nodiscard]] TimePoint next_due() const { return due_.empty() ? TimePoint::max() : due_.begin()->first; }
 
+    /// Over UDP, one datagram at a time.
     modbus::Bytes take_due(TimePoint now);
 
     /// Drops all that is on its way, for a new connection.
@@ -51,6 +62,7 @@ public:
 private:
     struct Slot {
         std::unique_ptr<Device> device;
+        Period off;
         /// It answers in order: no reply starts before the last has ended.
         TimePoint busy_until = TimePoint::min();
     };
@@ -60,14 +72,23 @@ private:
         std::optional<FaultKind> fault{};
         /// 0 for a normal reply.
         std::optional<std::uint8_t> exception{};
+        bool is_request_garbled = false;
     };
 
     struct PendingBytes {
         modbus::Bytes bytes;
         /// The parts of a frame that must stay together share a number. Otherwise it is 0.
         std::uint64_t frame = 0;
+        bool is_echo = false;
+        /// When someone else was sending too.
+        Period collision{};
+
+        void note_collision(Period with);
     };
 
+    /// Marks all that is on the wire during `sending` as garbled, and tells when there was anything.
+    Period collide(Period sending);
+    [[nodiscard]] modbus::Bytes as_heard(const PendingBytes& sent, TimePoint end) const;
     /// Sends the rest of a frame that was begun at once, so that another may start.
     void finish_frame(modbus::Bytes& bytes);
     void handle(const ReceivedRequest& request, TimePoint start);

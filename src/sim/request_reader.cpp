@@ -31,7 +31,7 @@ std::optional<std::size_t> expected_size(ByteView start) {
 
 std::optional<ReceivedRequest> RequestReader::take() {
     if (protocol_ == modbus::Protocol::ascii) return take_ascii();
-    return protocol_ == modbus::Protocol::tcp ? take_mbap() : take_rtu();
+    return modbus::uses_mbap(protocol_) ? take_mbap() : take_rtu();
 }
 
 Bytes RequestReader::cut(std::size_t size) {

@@ -7,13 +7,13 @@ namespace rtu2mqtt::sim {
 
 config::Loaded<std::vector<Line>> make_lines(const config::Site& site, const SimulatorOptions& options, TimePoint now) {
     std::map<const model::DeviceMap*, std::shared_ptr<const DeviceTemplate>> templates;
+    const Period off{now + options.off_from, options.off_until ? now + *options.off_until : TimePoint::max()};
     std::vector<Line> lines;
     for (const config::LineSpec& spec : site.lines) {
         LineOptions own = options.line;
         own.seed += 7919U * static_cast<std::uint32_t>(lines.size());
         Line line{spec.name, spec.link, own};
         for (const model::DeviceSpec& device : spec.devices) {
-            if (options.off.contains(device.name)) continue;
             auto& device_template = templates[device.map.get()];
             if (!device_template) {
                 const auto made = find_behaviour(device.map->id, site.map_dirs).and_then([&](const config::Node& file) {
@@ -22,7 +22,7 @@ config::Loaded<std::vector<Line>> make_lines(const config::Site& site, const Sim
                 if (!made) return tl::make_unexpected(made.error());
                 device_template = *made;
             }
-            line.add(device_template, device.address, now);
+            line.add(device_template, device.address, now, options.off.contains(device.name) ? off : Period{});
         }
         lines.push_back(std::move(line));
     }
@@ -51,6 +51,7 @@ void serve(std::span<ServedLine> lines, int stop, const std::function<void()>& b
             auto& [line, endpoint] = lines[i];
             if (watched[2 * i].revents != 0) {
                 const modbus::ByteView bytes = endpoint->read(buffer);
+                if (endpoint->has_new_sender()) line.clear();
                 if (!bytes.empty()) line.receive(bytes, std::chrono::steady_clock::now());
             }
             if (watched[(2 * i) + 1].revents != 0) {

@@ -16,6 +16,9 @@ struct SimulatorOptions {
     ValueOptions values{};
     /// The names of devices that are switched off.
     std::set<std::string> off{};
+    /// From and until when they are, since the start.
+    Duration off_from{};
+    std::optional<Duration> off_until{};
 };
 
 /// The site's lines with their devices, switched on at `now`. Fails on a bad simulation file.

@@ -37,6 +37,7 @@ def test_no_fault_gives_a_wrong_value_or_a_write(rig: Rig, lines: int, transacti
     # A bridge that published nothing, or a simulator that spoilt nothing, would have come this far too.
     assert traffic.faulted >= 0.05 * traffic.transactions
     assert set(traffic.faults) == set(FAULTS)
+    assert traffic.collisions > 0
     assert chaos.never_right() == []
     assert sum(chaos.right.values()) > 4 * chaos.unknown
 

@@ -195,7 +195,7 @@ def test_hydrogen_is_unknown_with_a_reason_until_the_analyser_is_ready(rig: Rig)
 
 
 def test_a_point_that_cannot_be_read_fails_the_command_but_not_the_others(rig: Rig) -> None:
-    rig.attach("pump", Hydrovar(garbles=True), modbus={"timeout": "200ms"})
+    rig.attach("pump", Hydrovar(garbles=True), modbus={"timeout": "200ms", "deviations": []})
     points = json_of(in_site(rig, "read", "pump", "--json"), status=1)["points"]
     assert points["actual_value"] == {"value": 5.2, "unit": "bar"}
     assert points["motor_nominal_current"]["value"] is None

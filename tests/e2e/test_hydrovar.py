@@ -73,8 +73,13 @@ def test_a_reserved_sequence_number_is_unknown(rig: Rig) -> None:
         rig.mqtt.wait_states("pump", sequence_number=number, motor_running="ON")
 
 
-def test_the_malformed_reply_to_0x011a_costs_only_that_point(rig: Rig) -> None:
-    start(rig, Hydrovar(garbles=True), slow_interval="500ms")
+def test_the_reply_to_0x011a_is_taken_despite_its_byte_count(rig: Rig) -> None:
+    start(rig, Hydrovar(garbles=True))
+    rig.mqtt.wait_states("pump", motor_nominal_current="7.3")
+
+
+def test_where_that_is_not_allowed_the_reply_costs_only_its_point(rig: Rig) -> None:
+    start(rig, Hydrovar(garbles=True), slow_interval="500ms", modbus={"deviations": []})
     rig.mqtt.wait_states("pump", motor_nominal_frequency="50", motor_nominal_speed="2900")
     since = rig.mqtt.mark()
     wait_until(lambda: sum(exchange.request.reads(0x11A) for exchange in rig.lines["bus"].transcript) >= 4, "retries")

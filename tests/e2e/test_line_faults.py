@@ -243,7 +243,7 @@ def test_a_converter_that_resets_is_connected_to_again(rig: Rig) -> None:
     time.sleep(2)  # Room for some more attempts.
     converter.plug_in()
     assert_healed_and_never_wrong(rig, meter)
-    assert len(bridge.log_lines("line bus: lost")) == len(bridge.log_lines("line bus: .*refused")) == 1
+    assert len(bridge.log_lines("line bus: .*refused")) == 1
 
 
 def test_an_old_value_never_looks_live_after_a_restart_while_its_device_is_dead(rig: Rig) -> None:

@@ -29,8 +29,10 @@ std::string yaml_text(const std::string& text) {
 std::string port_text(const modbus::LinkSettings& link) {
     if (link.is_serial()) return lasting_name(link.port);
     const bool is_ipv6 = link.host.find(':') != std::string::npos;
-    return fmt::format("{}://{}:{}", link.protocol == modbus::Protocol::tcp ? "tcp" : "rtu+tcp",
-                       is_ipv6 ? '[' + link.host + ']' : link.host, link.tcp_port);
+    const std::string scheme = link.protocol == modbus::Protocol::rtu_over_tcp
+                                   ? "rtu+tcp"
+                                   : word_for(link.protocol, config::choices::protocol);
+    return fmt::format("{}://{}:{}", scheme, is_ipv6 ? '[' + link.host + ']' : link.host, link.tcp_port);
 }
 
 Lines line_keys(const modbus::LinkSettings& link) {
@@ -46,6 +48,8 @@ Lines line_keys(const modbus::LinkSettings& link) {
     if (link.direction != usual.direction)
         keys.push_back("direction: " + word_for(link.direction, config::choices::direction));
     if (link.echo) keys.emplace_back("echo: true");
+    if (link.connect_delay != usual.connect_delay)
+        keys.push_back("connect_delay: " + model::to_text(link.connect_delay));
     return keys;
 }
 

@@ -74,12 +74,12 @@ Checked<Target> target_of_flags(const TargetOptions& options, RequiredFlags requ
     }
     if (required.map && options.map.empty()) return wrong_usage("--port needs --map; `rtu2mqtt maps` lists them");
     const auto address = config::parse_integer(options.address.empty() ? "1" : options.address);
-    if (!address || *address < 1 || *address > UINT8_MAX) {
-        return wrong_usage(fmt::format("--address: '{}' is not from 1 to 255", model::printable(options.address)));
-    }
-
     const auto link = link_of(options.line);
     if (!link) return tl::make_unexpected(link.error());
+    if (!address || *address < link->lowest_unit() || *address > UINT8_MAX) {
+        return wrong_usage(fmt::format("--address: '{}' is not from {} to 255", model::printable(options.address),
+                                       link->lowest_unit()));
+    }
     return device_of_flags(options, static_cast<std::uint8_t>(*address)).map([&](const model::DeviceSpec& device) {
         return Target{.link = *link, .silence = device.map->modbus.silence, .device = device};
     });
@@ -107,21 +107,27 @@ Checked<Target> find_target(const TargetOptions& options, RequiredFlags required
 }
 
 Checked<modbus::LinkSettings> link_of(const PortOptions& options) {
-    std::map<std::string, std::string> keys{{"port", options.port},           {"baud", options.baud},
-                                            {"parity", options.parity},       {"stop_bits", options.stop_bits},
-                                            {"data_bits", options.data_bits}, {"protocol", options.protocol},
-                                            {"direction", options.direction}, {"echo", options.echo ? "true" : ""}};
+    std::map<std::string, std::string> keys{{"port", options.port},
+                                            {"baud", options.baud},
+                                            {"parity", options.parity},
+                                            {"stop_bits", options.stop_bits},
+                                            {"data_bits", options.data_bits},
+                                            {"protocol", options.protocol},
+                                            {"direction", options.direction},
+                                            {"echo", options.echo ? "true" : ""},
+                                            {"connect_delay", options.connect_delay}};
     std::erase_if(keys, [](const auto& key) { return key.second.empty(); });
     return config::make_link_settings(keys).map_error(failure_of);
 }
 
-Checked<std::vector<std::uint8_t>> parse_addresses(const std::vector<std::string>& intervals) {
+Checked<std::vector<std::uint8_t>> parse_addresses(const std::vector<std::string>& intervals, std::uint8_t lowest) {
     std::vector<std::uint8_t> addresses;
     for (const std::string& text : intervals) {
         const auto interval = commissioning::parse_interval(text);
-        if (!interval || interval->first < 1 || interval->last > UINT8_MAX) {
-            return wrong_usage(fmt::format("--addresses: '{}' is not an address from 1 to 255, or a range such as 1-20",
-                                           model::printable(text)));
+        if (!interval || interval->first < lowest || interval->last > UINT8_MAX) {
+            return wrong_usage(
+                fmt::format("--addresses: '{}' is not an address from {} to 255, or a range such as 1-20",
+                            model::printable(text), lowest));
         }
         for (auto address = interval->first; address <= interval->last; ++address) {
             if (std::ranges::count(addresses, address) == 0) addresses.push_back(static_cast<std::uint8_t>(address));

@@ -21,6 +21,7 @@ struct PortOptions {
     std::string protocol{};
     std::string direction{};
     bool echo = false;
+    std::string connect_delay{};
 
     std::string timeout{};
     std::string silence{};
@@ -55,7 +56,7 @@ Checked<commissioning::Target> find_target(const TargetOptions& options, Require
 Checked<modbus::LinkSettings> link_of(const PortOptions& options);
 
 /// Addresses and ranges, such as 7 and 1-20. Keeps their order, and gives each address once.
-Checked<std::vector<std::uint8_t>> parse_addresses(const std::vector<std::string>& intervals);
+Checked<std::vector<std::uint8_t>> parse_addresses(const std::vector<std::string>& intervals, std::uint8_t lowest);
 
 /// `fallback` when the flag was not given.
 Checked<model::Duration> parse_duration_flag(std::string_view flag, const std::string& text, model::Duration fallback,

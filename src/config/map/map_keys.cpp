@@ -168,6 +168,8 @@ const KeyTable<ModbusRules> modbus_keys{
      "Unlisted registers in a row that a read may span."},
     {"timeout", &ModbusRules::timeout, takes::duration(1ms), "How long the instrument may take to start its reply."},
     {"silence", &ModbusRules::silence, takes::duration(), "The least pause between any two frames on its line."},
+    {"deviations", &ModbusRules::deviations, takes::list(takes::choice<model::Deviation>(model::deviation_names)),
+     "Ways in which its replies may break the standard."},
 };
 
 // The type of `default`, `min` and `max` is the option's own, so options.cpp reads them.

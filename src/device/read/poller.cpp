@@ -177,12 +177,19 @@ Task<> Poller::run_extra_reads() {
 }
 
 Task<> Poller::ask_identity() {
-    const modbus::Request request{.function = modbus::Function::read_identification};
     const RequestOptions options{Priority::poll, &extra_read_timer_};
-    extra_read_timer_.due = context_.line.now();
-    modbus::Outcome reply = co_await context_.ask(request, options);
-    if (!reply && is_uncertain(reply.error())) reply = co_await context_.ask(request, options);
-    if (reply) context_.readings.set_identity({identity_text(*reply, 1), {}, identity_text(*reply, 2)});
+    modbus::Reply identity;
+    std::optional request = modbus::Request{.function = modbus::Function::read_identification};
+    while (request) {
+        extra_read_timer_.due = context_.line.now();
+        modbus::Outcome page = co_await context_.ask(*request, options);
+        if (!page && is_uncertain(page.error())) page = co_await context_.ask(*request, options);
+        if (!page) break;
+        identity.objects.merge(page->objects);
+        request = modbus::next_page(*request, *page);
+    }
+    if (identity.objects.empty()) co_return;
+    context_.readings.set_identity({identity_text(identity, 1), {}, identity_text(identity, 2)});
 }
 
 Task<bool> Poller::check_access(RequestOptions options) {

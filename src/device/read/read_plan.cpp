@@ -280,6 +280,7 @@ std::vector<Request> harmless_reads(const model::DeviceMap& map) {
         }
         previous = &field;
     }
+    for (Request& probe : probes) probe.deviations = map.modbus.deviations;
     return probes;
 }
 

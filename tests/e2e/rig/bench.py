@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 import yaml
 
 from rig.broker import Broker
-from rig.line import Converter, Line, PtyLine
+from rig.line import Converter, Gateway, Line, PtyLine
 from rig.observer import Json, Observer
 from rig.ports import reserved_port
 from rig.program import Program
@@ -109,7 +109,12 @@ class Rig(ExitStack):
         self._install(name, line)
         return line
 
-    def _install(self, name: str, line: PtyLine | Converter) -> None:
+    def add_gateway(self, name: str = "bus", scheme: str = "tcp", **settings: Any) -> Gateway:
+        line = Gateway(self.free_port(), scheme, settings)
+        self._install(name, line)
+        return line
+
+    def _install(self, name: str, line: PtyLine | Converter | Gateway) -> None:
         self.lines[name] = line
         self.site["lines"][name] = line.settings
         line.plug_in()

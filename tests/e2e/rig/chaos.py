@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rig.bench import Rig
+from rig.line import HOST_FOR
 from rig.observer import Json, Message
 
 FAULTS = ("late", "doubled", "torn", "corrupt", "foreign", "wrong_length", "noise", "silent", "bursts", "babble")
@@ -21,7 +22,7 @@ READS = {
               ("input", 10, 2), ("coil", 0, 5), ("coil", 10, 5), ("discrete", 1, 11)],
 }
 
-LINE_KINDS = ("rtu", "ascii", "rtu_over_tcp", "tcp", "echo", "rtu", "rtu", "rtu")
+LINE_KINDS = ("rtu", "ascii", "rtu_over_tcp", "tcp", "echo", "udp", "rtu", "rtu")
 
 
 def points_of(shape: str) -> dict[str, tuple[str, int]]:
@@ -51,6 +52,7 @@ def as_state(value: object) -> str:
 class Traffic:
     """What the simulator's log says."""
     transactions: int = 0
+    collisions: int = 0
     faults: Counter[str] = field(default_factory=Counter)
     writes: list[str] = field(default_factory=list)
 
@@ -79,8 +81,8 @@ class Chaos:
 
     def _add_line(self, line: str, kind: str, interval: str) -> None:
         settings: Json = {"port": str(self.rig.folder / f"tty-{line}"), "baud": 115200}
-        if kind in ("tcp", "rtu_over_tcp"):
-            settings = {"host": f"127.0.0.1:{self.rig.free_port()}", "protocol": kind, "baud": 115200}
+        if kind in HOST_FOR:
+            settings = {"host": f"{HOST_FOR[kind]}:{self.rig.free_port()}", "protocol": kind, "baud": 115200}
         extras: dict[str, Json] = {"ascii": {"protocol": "ascii"}, "echo": {"echo": True}}
         self.rig.site["lines"][line] = settings | extras.get(kind, {})
         for unit, shape in enumerate(READS, start=1):
@@ -101,10 +103,11 @@ class Chaos:
         text = text[:text.rfind(b"\n") + 1]
         self._log_position += len(text)
         for row in text.decode().splitlines():
-            start, _, _, _, function, _, _, _, _, fault, _ = row.split()
+            start, _, _, _, function, _, _, _, _, fault, result = row.split()
             if start == "start":
                 continue
             self._traffic.transactions += 1
+            self._traffic.collisions += result == "collision"
             if fault != "-":
                 self._traffic.faults[fault] += 1
             if int(function) not in READ_FUNCTIONS:
@@ -138,5 +141,6 @@ class Chaos:
     def summary(self) -> str:
         traffic = self.traffic()
         return (f"{traffic.transactions} transactions, {traffic.faulted} faulted "
-                f"({100 * traffic.faulted / traffic.transactions:.1f}%), {len(traffic.writes)} writes; values: "
-                f"{sum(self.right.values())} right, {self.unknown} unknown, {len(self.wrong)} wrong")
+                f"({100 * traffic.faulted / traffic.transactions:.1f}%), {traffic.collisions} collided, "
+                f"{len(traffic.writes)} writes; values: {sum(self.right.values())} right, {self.unknown} unknown, "
+                f"{len(self.wrong)} wrong")

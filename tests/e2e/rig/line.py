@@ -1,4 +1,5 @@
 import fcntl
+import math
 import os
 import select
 import socket
@@ -19,6 +20,8 @@ from rig.slave import Slave
 # What goes on the wire instead of a reply: bytes to send, and seconds to pause between them.
 Fault = Callable[[Request, bytes], Iterable[bytes | float]]
 TCGETS2 = 0x802C542A
+# On 127.0.0.1, the UDP port of a reserved number is held by the reservation itself.
+HOST_FOR = {"tcp": "127.0.0.1", "rtu_over_tcp": "127.0.0.1", "udp": "127.0.0.2"}
 
 
 @dataclass(frozen=True)
@@ -128,6 +131,78 @@ class PtyLine(Line):
     def baud(self) -> int:
         """The rate that the port is really set to."""
         return int(struct.unpack_from("I", fcntl.ioctl(self._fds[1], TCGETS2, bytes(44)), 40)[0])
+
+
+class Gateway(Line):
+    """A Modbus TCP server with one client at a time, or a Modbus UDP server. A `fault` sees and gives MBAP frames."""
+
+    def __init__(self, port: int, scheme: str, settings: Json) -> None:
+        super().__init__([], {"port": f"{scheme}://{HOST_FOR[scheme]}:{port}"} | settings)
+        self.port = port
+        self.scheme = scheme
+        # In seconds: it closes this long after each reply, or when idle for this long.
+        self.closes_after_reply: float | None = None
+        self.closes_when_idle = math.inf
+        # A request this soon after connecting mutes it for the whole connection.
+        self.needs_delay = 0.0
+        self.connections = 0
+
+    def plug_in(self) -> None:
+        if self.scheme == "udp":
+            server = socket.socket(type=socket.SOCK_DGRAM)
+            server.bind((HOST_FOR["udp"], self.port))
+            self._start(lambda: self._serve_datagrams(server))
+        else:
+            listener = socket.create_server(("127.0.0.1", self.port))
+            self._start(lambda: self._accept(listener))
+
+    def unplug(self) -> None:
+        self._stop()
+
+    def _answer(self, frame: bytes) -> Iterable[bytes]:
+        request = Request.parse(framed(frame[6:]))
+        message = b"".join(slave.answer(request) for slave in self.slaves if slave.address == request.unit)[:-2]
+        reply = frame[:4] + struct.pack(">H", len(message)) + message if message else b""
+        self.transcript.append(Exchange(time.monotonic(), request, reply))
+        for part in self.fault(request, reply) if self.fault else [reply]:
+            if isinstance(part, bytes):
+                yield part
+            else:
+                self._stopping.wait(part)
+
+    def _serve_datagrams(self, server: socket.socket) -> None:
+        with server:
+            while not self._stopping.is_set():
+                if select.select([server], [], [], 0.05)[0]:
+                    frame, master = server.recvfrom(4096)
+                    for part in self._answer(frame):
+                        server.sendto(part, master)
+
+    def _accept(self, listener: socket.socket) -> None:
+        with listener:
+            while not self._stopping.is_set():
+                if select.select([listener], [], [], 0.05)[0]:
+                    self.connections += 1
+                    with listener.accept()[0] as connection, suppress(ConnectionError):
+                        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                        self._serve_connection(connection)
+
+    def _serve_connection(self, connection: socket.socket) -> None:
+        connected = last_used = time.monotonic()
+        is_muted = False
+        while not self._stopping.is_set() and time.monotonic() - last_used < self.closes_when_idle:
+            if not select.select([connection], [], [], 0.02)[0]:
+                continue
+            if len(header := connection.recv(6, socket.MSG_WAITALL)) < 6:
+                return
+            frame = header + connection.recv(header[5], socket.MSG_WAITALL)
+            is_muted |= time.monotonic() - connected < self.needs_delay
+            for part in [] if is_muted else self._answer(frame):
+                connection.sendall(part)
+            if self.closes_after_reply is not None:
+                time.sleep(self.closes_after_reply)
+                return
+            last_used = time.monotonic()
 
 
 class Converter(Line):

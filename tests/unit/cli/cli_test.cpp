@@ -21,9 +21,9 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 
 TEST(Arguments, AddressesKeepTheirOrderComeOnceAndAreNeverTheBroadcast) {
-    EXPECT_THAT(parse_addresses({"12", "1-3", "2", "254-255"}).value(), ElementsAre(12, 1, 2, 3, 254, 255));
-    EXPECT_FALSE(parse_addresses({"0-3"}));
-    EXPECT_FALSE(parse_addresses({"250-256"}));
+    EXPECT_THAT(parse_addresses({"12", "1-3", "2", "254-255"}, 1).value(), ElementsAre(12, 1, 2, 3, 254, 255));
+    EXPECT_FALSE(parse_addresses({"0-3"}, 1));
+    EXPECT_FALSE(parse_addresses({"250-256"}, 1));
 }
 
 TEST(Csv, TextIsNeverAFormulaAndANegativeNumberStaysANumber) {

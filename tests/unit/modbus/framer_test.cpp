@@ -10,6 +10,7 @@ namespace rtu2mqtt::modbus {
 namespace {
 
 using namespace std::chrono_literals;
+using testing::HasSubstr;
 using testing::StartsWith;
 
 TEST(Requests, AreTheFramesThatTheManualsPrint) {
@@ -33,6 +34,18 @@ TEST(Requests, NeverShowASecret) {
     password.secret = true;
     EXPECT_EQ(describe(password), "write 1 holding register at 232");
     EXPECT_EQ(to_hex(password), "01 06 00 E8 ** ** ** **");
+}
+
+TEST(Requests, ForTheNextPageOfAnIdentificationOnlyGoForward) {
+    const auto next_after = [](std::uint16_t asked, const std::string& more) {
+        const Request request = reading(1, 43, asked, 0);
+        const auto next = next_page(request, **check_reply(request, hex("01 2B 0E 01 01 " + more + " 01 00 01 41")));
+        return next ? to_hex(*next).substr(0, 14) : "none";
+    };
+    EXPECT_EQ(next_after(0, "FF 02"), "01 2B 0E 01 02");
+    EXPECT_EQ(next_after(0, "00 02"), "none");
+    EXPECT_EQ(next_after(1, "FF 01"), "none");
+    EXPECT_EQ(next_after(2, "FF 03"), "none");
 }
 
 TEST(Timing, FollowsTheBitsOfACharacter) {
@@ -177,12 +190,78 @@ TEST_P(Framing, WaitsForTheRestOfAFrameUntilTheDeadline) {
 
 TEST_P(Framing, CallsMalformedWhatCanOnlyBeOurs) {
     EXPECT_EQ(answer(reading(1, 3, 0x11A, 2), with_crc("01 03 08 00 00 00 01")), "waiting");
-    EXPECT_EQ(after(Silence::burst_gap), "malformed: the reply has 4 data bytes, but its byte count is 8");
+    EXPECT_EQ(after(Silence::burst_gap),
+              "malformed: the reply has 4 data bytes, but its byte count is 8; if the device always answers so, set "
+              "`modbus: {deviations: [wrong_byte_count]}` in its map");
     EXPECT_THAT(answer(reading(1, 3, 0x11A, 2), with_crc("01 03 02 00 00 00 01")), StartsWith("malformed"));
     EXPECT_EQ(answer(write_setpoint, with_crc("01 06 00 E8 01 2C")),
               "malformed: the reply confirms the value 300, not 350");
     EXPECT_THAT(answer(writing(1, 16, 9, {1, 2}), with_crc("01 10 00 09 00 01")), StartsWith("malformed"));
     EXPECT_EQ(answer(write_setpoint, with_crc("01 06 00 E9 01 5E")), "waiting");
+}
+
+Request allowing(Request request, model::Deviations deviations) {
+    request.deviations = std::move(deviations);
+    return request;
+}
+
+TEST_P(Framing, TakesAWrongByteCountWhereAllowedAndTheChecksumProvesTheFrame) {
+    const Request request = allowing(reading(1, 3, 0x11A, 2), {model::Deviation::wrong_byte_count});
+    const Bytes frame = with_crc("01 03 08 00 00 02 DA");
+    answer(request, frame);
+    EXPECT_EQ(after(Silence::burst_gap), "0 730");
+
+    for (std::size_t bit = 0; bit < frame.size() * 8; ++bit) {
+        Bytes damaged = frame;
+        damaged[bit / 8] ^= static_cast<std::uint8_t>(1U << (bit % 8));
+        EXPECT_EQ(answer(request, damaged), "waiting");
+        EXPECT_THAT(at_deadline(), testing::AnyOf(StartsWith("corrupt"), StartsWith("no reply")));
+    }
+    EXPECT_EQ(answer(request, with_crc("01 03 08 00 00 02 DA 00 01 00 02")), "waiting");
+    EXPECT_THAT(at_deadline(), HasSubstr("wrong length"));
+}
+
+TEST_P(Framing, TakesATwoByteCountOnlyWhereAllowed) {
+    const Bytes frame = hex("01 03 00 02 17 81 2B 9A");
+    EXPECT_EQ(answer(allowing(read_pressure, {model::Deviation::two_byte_count}), frame), "6017");
+    EXPECT_THAT(answer(read_pressure, frame), HasSubstr("deviations: [two_byte_count]"));
+    EXPECT_THAT(answer(allowing(read_pressure, {model::Deviation::wrong_byte_count}), frame), StartsWith("malformed"));
+
+    // The reply to a read of 8 coils is as long as a normal reply to a read of 16.
+    const model::Deviations both{model::Deviation::two_byte_count, model::Deviation::wrong_byte_count};
+    EXPECT_EQ(answer(allowing(reading(1, 1, 0, 16), both), with_crc("01 01 00 01 55")), "waiting");
+    EXPECT_THAT(at_deadline(), StartsWith("no reply"));
+}
+
+TEST_P(Framing, TakesAWrongMbapLengthWhereAllowedEvenBehindALateReply) {
+    for (const std::string length : {"04", "06", "0B"}) {
+        sent(allowing(read_pressure, {model::Deviation::wrong_mbap_length}), Protocol::tcp);
+        EXPECT_EQ(
+            hear(hex("00 06 00 00 00 " + length + " 01 03 02 00 01  00 07 00 00 00 " + length + " 01 03 02 02 08")),
+            "520");
+    }
+    sent(allowing(read_pressure, {model::Deviation::wrong_mbap_length, model::Deviation::wrong_byte_count}),
+         Protocol::tcp);
+    EXPECT_EQ(hear(hex("00 07 00 00 00 06 01 03 04 02 08")), "waiting");
+    EXPECT_THAT(at_deadline(), StartsWith("no reply"));
+}
+
+TEST_P(Framing, NamesAWrongMbapLengthThatIsNotAllowed) {
+    sent(read_pressure, Protocol::tcp);
+    EXPECT_EQ(hear(hex("00 07 00 00 00 06 01 03 02 02 08")), "waiting");
+    EXPECT_THAT(after(Silence::burst_gap), HasSubstr("deviations: [wrong_mbap_length]"));
+}
+
+TEST(Datagrams, ThatAreNotTheReplyAreEachPassedOver) {
+    const auto framer = make_framer(Protocol::udp);
+    framer->expect(reading(0, 3, 0x32, 1), 7);
+    for (const char* other : {"00 06 00 00 00 05 00 03 02 00 01", "00 07 00 00 00 05 00 03", "FF FF FF FF FF FF FF",
+                              "00 07 00 00 00 05 09 03 02 00 01"}) {
+        framer->feed(hex(other));
+        EXPECT_EQ(summary(framer->take(Silence::none)), "waiting");
+    }
+    framer->feed(hex("00 07 00 00 00 05 00 03 02 02 08"));
+    EXPECT_EQ(summary(framer->take(Silence::none)), "520");
 }
 
 TEST_P(Framing, TakesAnyUnitsAnswerToABroadcast) {

@@ -12,6 +12,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include "modbus/connection_history.hpp"
 #include "modbus/descriptor.hpp"
 #include "unit/modbus/frames.hpp"
 
@@ -282,14 +283,57 @@ TEST_F(NetworkLink, CarriesRtuFramesToAHostGivenByName) {
     EXPECT_EQ(heard, pressure_request);
 }
 
-TEST_F(NetworkLink, ReportsARefusalAndAClosedConnection) {
+TEST_F(NetworkLink, StaysOpenWhenThePeerClosesUntilItRefusesANewConnection) {
     EXPECT_THAT(why_not_opened(), HasSubstr("Connection refused"));
     connect();
     device = {};
-    const auto idled = link->idle(link->now() + 5s);
-    ASSERT_FALSE(idled);
-    EXPECT_THAT(idled.error().reason, HasSubstr("closed the connection"));
+    listener = {};
+    EXPECT_TRUE(link->idle(link->now() + 5s));
+    EXPECT_TRUE(link->is_open());
+    const auto prepared = link->prepare();
+    ASSERT_FALSE(prepared);
+    EXPECT_THAT(prepared.error().reason, HasSubstr("Connection refused"));
     EXPECT_FALSE(link->is_open());
+}
+
+TEST_F(NetworkLink, SendsAReadOnceMoreWhenACloseCrossesIt) {
+    connect();
+    EXPECT_EQ(exchange(read_pressure, hex("00 01 00 00 00 05 01 03 02 02 08")), "520");
+    ASSERT_TRUE(link->send(read_pressure));
+    device = {};
+    const std::jthread server{[this] {
+        device = Descriptor{::accept(listener.get(), nullptr, nullptr)};
+        EXPECT_EQ(device_hears(), hex("00 03 00 00 00 06 01 03 00 32 00 01"));
+        device = {};
+    }};
+    EXPECT_THAT(summary(link->receive(link->now() + 5s)), HasSubstr("the peer closed the connection"));
+}
+
+TEST_F(NetworkLink, NeverSendsAWriteAgain) {
+    connect();
+    EXPECT_EQ(exchange(read_pressure, hex("00 01 00 00 00 05 01 03 02 02 08")), "520");
+    ASSERT_TRUE(link->send(write_setpoint));
+    device = {};
+    EXPECT_THAT(summary(link->receive(link->now() + 5s)), StartsWith("link_lost"));
+    std::array waiting{pollfd{listener.get(), POLLIN, 0}};
+    wait_for_events(waiting, link->now());
+    EXPECT_EQ(waiting[0].revents, 0) << "it has connected again";
+}
+
+TEST(Connections, AreGivenTheDelayAndThenAsLongToCloseAsThePeerHasNeeded) {
+    constexpr TimePoint zero{};
+    ConnectionHistory history{{.protocol = Protocol::tcp, .connect_delay = 2s}};
+    history.note_connected(zero);
+    EXPECT_EQ(history.ready_at(), zero + 2s);
+    history.note_reply(zero + 3s);
+    EXPECT_EQ(history.ready_at(), zero + 3050ms);
+
+    history.note_closed_by_peer(zero + 3200ms);
+    history.note_connected(zero + 4s);
+    history.note_reply(zero + 7s);
+    EXPECT_EQ(history.ready_at(), zero + 7400ms);
+    history.note_reply(zero + 8s);
+    EXPECT_LT(history.ready_at(), zero + 8s);
 }
 
 }  // namespace

@@ -92,7 +92,7 @@ TEST(SimulatedLine, ReadsRequestsByteByByteInEveryProtocol) {
 }
 
 TEST(SimulatedLine, AnswersInOrderEvenWhenLate) {
-    Line line = line_of({}, {.faults = {{FaultKind::late}, 0.5}});
+    Line line = line_of({}, {.wire_time = false, .faults = {{FaultKind::late}, 0.5}});
     Bytes expected;
     for (std::uint8_t value = 0; value < 20; ++value) {
         const Bytes write = frame_of({1, 6, 0, 50, 0, value});
@@ -100,6 +100,46 @@ TEST(SimulatedLine, AnswersInOrderEvenWhenLate) {
         expected.insert(expected.end(), write.begin(), write.end());
     }
     EXPECT_EQ(line.take_due(zero + 1min), expected);
+}
+
+TEST(SimulatedLine, GarblesARequestAndAReplyThatOverlap) {
+    std::vector<std::string> log;
+    Line line = line_of({.baud = 10000}, {.log = [&](const std::string& entry) { log.push_back(entry); }});
+    line.receive(request_frame, zero);
+    // The reply takes from 16.5 to 23.5 ms, so this meets its last two bytes.
+    line.receive(frame_of({1, 6, 0, 50, 0, 7}), zero + 22ms);
+    Bytes garbled = frame_of({1, 3, 2, 0x04, 0x1A});
+    garbled[5] ^= 0xFFU;
+    garbled[6] ^= 0xFFU;
+    EXPECT_EQ(line.take_due(zero + 1s), garbled);
+    EXPECT_THAT(log.back(), testing::EndsWith("collision"));
+
+    line.receive(request_frame, zero + 1s);
+    EXPECT_EQ(line.take_due(zero + 2s), frame_of({1, 3, 2, 0x04, 0x1A})) << "the write was never heard";
+}
+
+TEST(SimulatedLine, GarblesTwoRepliesOnlyWhenTheyOverlap) {
+    const auto intact_replies = [](Duration apart) {
+        Line line = line_of({.baud = 10000}, {.reply_delay = 50ms});
+        line.add(template_of("points: {level: {table: holding, address: 50}}"), 2, zero);
+        line.receive(frame_of({1, 3, 0, 50, 0, 2}), zero);  // a reply of 9 ms
+        line.receive(frame_of({2, 3, 0, 50, 0, 1}), zero + apart);
+        const bool first = modbus::has_good_crc(line.take_due(line.next_due()));
+        return std::pair{first, modbus::has_good_crc(line.take_due(line.next_due()))};
+    };
+    EXPECT_EQ(intact_replies(8500us), std::pair(false, false));
+    EXPECT_EQ(intact_replies(9ms), std::pair(true, true));
+}
+
+TEST(SimulatedLine, LosesEveryNthReplyAndAllWhileADeviceIsOff) {
+    Line line = line_of({}, {.faults = {.kinds = {FaultKind::silent}, .every = 3}});
+    line.add(template_of("points: {level: {table: holding, address: 50}}"), 1, zero, {zero + 6s, zero + 8s});
+    std::string answered;
+    for (int second = 0; second < 10; ++second) {
+        line.receive(request_frame, zero + second * 1s);
+        answered += line.take_due(zero + second * 1s + 500ms).empty() ? '-' : 'x';
+    }
+    EXPECT_EQ(answered, "xx-xx---xx");
 }
 
 TEST(SimulatedLine, LogsEachRequestWithThePauseBeforeItAndNoSecret) {

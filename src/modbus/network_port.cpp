@@ -6,10 +6,12 @@
 #include <netinet/tcp.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
 #include <thread>
+#include <vector>
 
 #include "modbus/port.hpp"
 
@@ -45,9 +47,9 @@ void tune_socket(int socket) {
     set(IPPROTO_TCP, TCP_USER_TIMEOUT, 8000);
 }
 
-class TcpPort final : public Port {
+class NetworkPort final : public Port {
 public:
-    explicit TcpPort(LinkSettings settings) : settings_(std::move(settings)) {}
+    explicit NetworkPort(LinkSettings settings) : settings_(std::move(settings)) {}
 
     tl::expected<void, Error> open(const Waker& waker) override {
         const TimePoint deadline = std::chrono::steady_clock::now() + std::chrono::seconds{2};
@@ -56,10 +58,11 @@ public:
         if (lookup->status != 0) return cannot_connect(::gai_strerror(lookup->status));
 
         tl::expected<void, Error> connected;
-        for (const addrinfo* address = lookup->addresses.get(); address != nullptr; address = address->ai_next) {
+        const std::vector<const addrinfo*> addresses = in_order_to_try(lookup->addresses.get());
+        for (const addrinfo* address : addresses) {
             // An address that never answers must leave time for the next.
             const TimePoint now = std::chrono::steady_clock::now();
-            connected = connect(*address, waker, address->ai_next == nullptr ? deadline : now + (deadline - now) / 2);
+            connected = connect(*address, waker, address == addresses.back() ? deadline : now + (deadline - now) / 2);
             if (connected || connected.error().obstacle == Obstacle::woken) break;
         }
         return connected;
@@ -77,6 +80,16 @@ public:
     }
 
 private:
+    /// UDP connects to any address, whether or not a device is there. So each opening starts with the next one.
+    std::vector<const addrinfo*> in_order_to_try(const addrinfo* first) {
+        std::vector<const addrinfo*> addresses;
+        for (const addrinfo* each = first; each != nullptr; each = each->ai_next) addresses.push_back(each);
+        if (settings_.is_stream() || addresses.empty()) return addresses;
+        std::ranges::stable_partition(addresses, [](const addrinfo* each) { return each->ai_family == AF_INET; });
+        std::ranges::rotate(addresses, addresses.begin() + static_cast<std::ptrdiff_t>(openings_++ % addresses.size()));
+        return addresses;
+    }
+
     /// A lookup that outlasts one attempt is taken up by the next, so that a slow name server still gets its turn.
     tl::expected<void, Error> resolve(const Waker& waker, TimePoint deadline) {
         if (!lookup_) {
@@ -96,7 +109,8 @@ private:
     }
 
     tl::expected<void, Error> connect(const addrinfo& address, const Waker& waker, TimePoint deadline) {
-        Descriptor socket{::socket(address.ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
+        const int type = settings_.is_stream() ? SOCK_STREAM : SOCK_DGRAM;
+        Descriptor socket{::socket(address.ai_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
         if (!socket || (::connect(socket.get(), address.ai_addr, address.ai_addrlen) != 0 && errno != EINPROGRESS)) {
             return cannot_connect(system_message(errno));
         }
@@ -106,7 +120,7 @@ private:
         socklen_t size = sizeof error_number;
         ::getsockopt(socket.get(), SOL_SOCKET, SO_ERROR, &error_number, &size);
         if (error_number != 0) return cannot_connect(system_message(error_number));
-        tune_socket(socket.get());
+        if (settings_.is_stream()) tune_socket(socket.get());
         socket_ = std::move(socket);
         return {};
     }
@@ -131,10 +145,13 @@ private:
     LinkSettings settings_;
     Descriptor socket_;
     std::shared_ptr<Lookup> lookup_;
+    std::size_t openings_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Port> make_tcp_port(const LinkSettings& settings) { return std::make_unique<TcpPort>(settings); }
+std::unique_ptr<Port> make_network_port(const LinkSettings& settings) {
+    return std::make_unique<NetworkPort>(settings);
+}
 
 }  // namespace rtu2mqtt::modbus
