@@ -29,7 +29,7 @@ class Archive:
         self.config = f"persistence true\npersistence_location {rig.folder}/"
         rig.broker.restart_empty(self.config)
         subscribed: list[bool] = []
-        self.client = mqtt.Client("archive", clean_session=False)
+        self.client = mqtt.Client(client_id="archive", clean_session=False)
         self.client.on_message = self._record
         self.client.on_subscribe = lambda *_: subscribed.append(True)
         self.client.reconnect_delay_set(0.05, 0.2)

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "config/map_library.hpp"
 
@@ -37,7 +38,7 @@ T must(Loaded<T> loaded) {
     return std::move(*loaded);
 }
 
-inline const model::Point& point_of(const SharedMap& map, const std::string& name) {
+inline const model::Point& point_of(const SharedMap& map, std::string_view name) {
     return map->points.at(map->find_point(name).value());
 }
 
