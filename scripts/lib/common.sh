@@ -17,13 +17,20 @@ as_root() {
     if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
-# packages_of GROUP...: the packages of these groups in scripts/packages.txt, one a line.
+# The number of this machine's release, such as 13.
+own_release() {
+    sed -n 's/^VERSION_ID="\?\([0-9.]*\).*/\1/p' /etc/os-release
+}
+
+# packages_of RELEASE GROUP...: the packages of these groups in scripts/packages.txt, one a line.
 packages_of() {
     local group
-    for group; do
+    for group in "${@:2}"; do
         grep -qxF "[$group]" scripts/packages.txt || die "scripts/packages.txt has no group [$group]"
-        awk -v wanted="[$group]" '{ sub(/#.*/, "") } /^\[/ { group = $1; next } NF && group == wanted { print $1 }' \
-            scripts/packages.txt
+        awk -v wanted="[$group]" -v release="$1" '
+            { sub(/#.*/, "") }
+            /^\[/ { group = $1; next }
+            group == wanted && (NF == 1 || NF == 2 && $2 == release) { print $1 }' scripts/packages.txt
     done
 }
 
@@ -45,7 +52,7 @@ switch_off_service() {
 # install_packages GROUP...: installs what is missing of these groups, and needs root only then.
 install_packages() {
     local wanted package missing=() status=0
-    wanted=$(packages_of "$@") || exit 1
+    wanted=$(packages_of "$(own_release)" "$@") || exit 1
     if ! command -v dpkg-query >/dev/null; then
         say "This is not Debian: going on as if the packages in scripts/packages.txt were installed"
         return
@@ -67,11 +74,13 @@ install_packages() {
     return "$status"
 }
 
-# One compiler a core, but no more than there are gigabytes: edge boxes have more of the first than of the second.
-build_jobs() {
-    awk -v cores="$(nproc)" '/^MemTotal/ { fit = int($2 / 900000); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' \
-        /proc/meminfo
+# jobs_that_fit MEGABYTES: one job a core, but no more than fit in memory. Edge boxes have more cores than gigabytes.
+jobs_that_fit() {
+    awk -v cores="$(nproc)" -v each="$1" \
+        '/^MemTotal/ { fit = int($2 / 1000 / each); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo
 }
+
+build_jobs() { jobs_that_fit 900; }
 
 # configure FOLDER [CMAKE_OPTION...]. A folder that exists keeps its generator.
 configure() {
