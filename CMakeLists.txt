@@ -34,3 +34,7 @@ if(RTU2MQTT_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+if(RTU2MQTT_LINT)
+  include(cmake/Lint.cmake)
+endif()
