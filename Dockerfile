@@ -1,5 +1,6 @@
 # The image holds the Debian package and what it depends on. See docs/install.md.
-ARG BASE_IMAGE=debian:12-slim
+# Any image of Debian 12 or 13 will do.
+ARG BASE_IMAGE=debian:13-slim
 
 FROM ${BASE_IMAGE} AS build
 WORKDIR /src

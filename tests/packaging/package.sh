@@ -13,8 +13,8 @@ upgrade() {
         dpkg --force-confold --install /tmp/next.deb
 }
 
-check "--version names the package's release" \
-    test "$(rtu2mqtt --version)" = "rtu2mqtt $(dpkg-deb --field /rtu2mqtt.deb Version)"
+check "the package's version names the program's, and this Debian" \
+    test "$(rtu2mqtt --version)+deb$(cut -d . -f 1 /etc/debian_version)" = "rtu2mqtt $(dpkg-deb --field /rtu2mqtt.deb Version)"
 check "the installed site file is valid" rtu2mqtt check
 for file in share/man/man1/rtu2mqtt.1 share/bash-completion/completions/rtu2mqtt share/rtu2mqtt/schemas \
     lib/systemd/system/rtu2mqtt.service share/doc/rtu2mqtt/docs/install.md; do

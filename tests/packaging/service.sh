@@ -1,5 +1,5 @@
 #!/bin/bash
-# Run by scripts/check-systemd, in a booted Debian 12 where the package is installed.
+# Run by scripts/check-systemd, in a booted Debian where the package is installed.
 # shellcheck source=tests/packaging/checks.sh
 source "$(dirname "$0")/checks.sh"
 readonly SITE=/etc/rtu2mqtt/config.yaml
