@@ -120,18 +120,28 @@ def lost(binary: str) -> Iterator[Figure]:
     yield Figure("rate", 100 * share, "% of limit", at_least=88)
 
 
-def asleep(binary: str) -> Iterator[Figure]:
-    """9600 baud, a meter at 200 ms beside two devices at 1 s that are silent from 15 s to 30 s; 10 registers each"""
+def measure_night(binary: str, wake_after: int) -> tuple[float, float]:
+    """The meter's worst gap, and how long after waking the others are both polled again."""
     devices = [Device(range(10), "200ms"), Device(range(10), "1s"), Device(range(10), "1s")]
-    night = ["--off", "d2,d3", "--off-from", "15s", "--off-until", "30s"]
+    night = ["--off", "d2,d3", "--off-from", "15s", "--off-until", f"{wake_after}s"]
     with testbed(binary, Site(9600, devices, False, night)) as bed:
         bed.start_bridge()
-        time.sleep(44)
+        time.sleep(wake_after + 12)
         polls = [request for request in bed.requests() if request.is_answered and request.count == 10]
-    woke = bed.simulator_started + 30
-    yield Figure("worst gap of the meter", worst_gap(polls, 1, 0) / 0.2, "x interval", at_most=1.5)
+    woke = bed.simulator_started + wake_after
     back = [min((end for end in read_times(polls, unit, 0) if end > woke), default=math.inf) for unit in (2, 3)]
-    yield Figure("until both are polled again", max(back) - woke, "s", at_most=5)
+    return worst_gap(polls, 1, 0), max(back) - woke
+
+
+def asleep(binary: str) -> Iterator[Figure]:
+    """9600 baud, a meter at 200 ms beside two devices at 1 s that fall silent at 15 s; 10 registers each"""
+    # How soon they are found depends on where between two probes they wake, so several nights run side by side.
+    wakings = (26, 27, 28, 29, 30)
+    with ThreadPoolExecutor(len(wakings)) as pool:
+        gaps, returns = zip(*pool.map(lambda wake_after: measure_night(binary, wake_after), wakings))
+    yield Figure("worst gap of the meter", max(gaps) / 0.2, "x interval", at_most=1.5)
+    yield Figure("until both are polled again, worst of 5 nights", max(returns), "s", at_most=5)
+    yield Figure("the same, median", statistics.median(returns), "s")
 
 
 def setter(binary: str) -> Iterator[Figure]:
@@ -232,7 +242,8 @@ def idle(binary: str) -> Iterator[Figure]:
 
 
 WORKLOADS: dict[str, Callable[[str], Iterator[Figure]]] = {
-    workload.__name__: workload for workload in (scattered, dead, lost, asleep, fast_point, setter, plant, growth, idle)}
+    workload.__name__: workload
+    for workload in (scattered, dead, lost, asleep, fast_point, setter, plant, growth, idle)}
 
 
 def main() -> int:
