@@ -5,6 +5,7 @@
 namespace rtu2mqtt::modbus {
 
 void ConnectionHistory::note_connected(TimePoint now) {
+    is_wanted_ = false;
     requests_ = 0;
     replies_ = 0;
     ready_at_ = now + connect_delay_;

@@ -14,6 +14,7 @@ public:
         : connect_delay_(settings.connect_delay), can_be_closed_(settings.is_stream()) {}
 
     void note_connected(TimePoint now);
+    void note_waiting_request() { is_wanted_ = true; }
     void note_request() { ++requests_; }
     void note_reply(TimePoint now);
     void note_closed_by_peer(TimePoint now);
@@ -25,6 +26,9 @@ public:
     /// Whether the last request was not the first, so that the peer may have been closing before it came.
     [[nodiscard]] bool was_reused() const { return requests_ > 1; }
 
+    /// Whether a request has waited for this connection, and none has got onto it.
+    [[nodiscard]] bool is_wanted_and_unused() const { return is_wanted_ && requests_ == 0; }
+
 private:
     static constexpr Duration usual_time_to_close = std::chrono::milliseconds{50};
     /// A later close is for idleness.
@@ -34,6 +38,7 @@ private:
     bool can_be_closed_;
     Duration time_to_close_ = usual_time_to_close;
 
+    bool is_wanted_ = false;
     std::uint64_t requests_ = 0;
     std::uint64_t replies_ = 0;
     TimePoint replied_at_{};

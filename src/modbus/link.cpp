@@ -21,6 +21,8 @@ Duration burst_gap(const LinkSettings& settings) {
     return std::chrono::milliseconds{settings.is_serial() ? 40 : 100} + 16 * WireTiming{settings}.character();
 }
 
+constexpr Duration pause_after_wake = std::chrono::milliseconds{1};
+
 class WireLink final : public Link {
 public:
     WireLink(const LinkSettings& settings, Tracer tracer)
@@ -61,9 +63,10 @@ public:
 
     tl::expected<TimePoint, Error> prepare() override {
         if (!settings_.is_stream()) return history_.ready_at();
-        return drain().and_then([this] { return reconnect(); }).map([this] {
-            return is_connected() ? history_.ready_at() : now() + std::chrono::milliseconds{1};
-        });
+        if (auto drained = drain(); !drained) return tl::make_unexpected(drained.error());
+        // The request is to fail in `send`, so that its device is seen not to answer.
+        if (is_turned_away()) return TimePoint::min();
+        return reconnect().map([this] { return is_connected() ? history_.ready_at() : now() + pause_after_wake; });
     }
 
     tl::expected<void, Error> send(const Request& request) override {
@@ -109,6 +112,9 @@ private:
 
     [[nodiscard]] bool is_connected() const { return port_->descriptor() >= 0; }
 
+    /// Connecting again to a peer that closes before it has been asked anything would never end.
+    [[nodiscard]] bool is_turned_away() const { return !is_connected() && history_.is_wanted_and_unused(); }
+
     tl::expected<void, Error> connect() {
         framer_->reset();
         return port_->open(waker_).map([this] {
@@ -120,9 +126,10 @@ private:
 
     /// Replaces a connection that the peer has closed. When woken, it leaves that for the next call.
     tl::expected<void, Error> reconnect() {
-        if (is_connected()) return {};
         if (!is_open()) return lose("it is not open");
-        auto connected = connect();
+        if (is_turned_away()) return lose("the peer closed the connection");
+        auto connected = is_connected() ? tl::expected<void, Error>{} : connect();
+        if (connected) history_.note_waiting_request();
         if (connected || connected.error().obstacle == Obstacle::woken) return {};
         close();
         return connected;

@@ -53,6 +53,30 @@ def test_idle_connections_are_replaced_quietly_and_a_gateway_that_is_gone_is_rep
     rig.mqtt.wait_online("meter")
 
 
+@pytest.mark.parametrize("delay", ["0ms", "200ms"])
+def test_a_server_that_closes_every_connection_at_once_is_reported_and_not_flooded(rig: Rig, delay: str) -> None:
+    gateway = rig.add_gateway(connect_delay=delay, baud=1200)
+    gateway.closes_when_idle = 0
+    meter(rig)
+    started = time.monotonic()
+    bridge = rig.start_bridge()
+    bridge.wait_for_log("line bus: .*the peer closed the connection")
+    bridge.wait_for_log("device meter is offline")
+    assert gateway.connections <= 2 * (time.monotonic() - started + 2)
+
+
+def test_a_stop_reaches_a_device_whose_gateway_has_closed(rig: Rig) -> None:
+    gateway = rig.add_gateway(connect_delay="300ms")
+    gateway.closes_when_idle = 0.6
+    pump_map = rig.add_map("points: {run: {table: holding, address: 0, type: bool, access: rw, safe: OFF}}")
+    pump = rig.attach("pump", Slave(holding={0: 1}), map=pump_map, writable=["run"], interval="1h", slow_interval="1h")
+    rig.start_bridge()
+    rig.mqtt.wait_states("pump", run="ON")
+    time.sleep(1.5)  # Room for the close.
+    assert rig.mqtt.command("pump/run/set", "OFF")["status"] == "ok"
+    assert pump.writes() == [(0, 0)] and gateway.connections > 1
+
+
 def test_a_write_whose_connection_closes_without_a_reply_is_not_sent_again(rig: Rig) -> None:
     gateway = rig.add_gateway()
     slave = meter(rig)
