@@ -234,11 +234,10 @@ TEST_P(Framing, TakesATwoByteCountOnlyWhereAllowed) {
 }
 
 TEST_P(Framing, TakesAWrongMbapLengthWhereAllowedEvenBehindALateReply) {
-    for (const std::string length : {"04", "06", "0B"}) {
+    for (const Bytes& length : {hex("04"), hex("06"), hex("0B")}) {
         sent(allowing(read_pressure, {model::Deviation::wrong_mbap_length}), Protocol::tcp);
-        EXPECT_EQ(
-            hear(hex("00 06 00 00 00 " + length + " 01 03 02 00 01  00 07 00 00 00 " + length + " 01 03 02 02 08")),
-            "520");
+        const Bytes late = hex("00 06 00 00 00") + length + hex("01 03 02 00 01");
+        EXPECT_EQ(hear(late + hex("00 07 00 00 00") + length + hex("01 03 02 02 08")), "520");
     }
     sent(allowing(read_pressure, {model::Deviation::wrong_mbap_length, model::Deviation::wrong_byte_count}),
          Protocol::tcp);
