@@ -18,6 +18,7 @@ telemetry:
 # The status page and metrics. They have no login, so keep them on loopback or a trusted network.
 http:
   listen: 127.0.0.1:9502
+  allowed_hosts: [localhost]        # add the names that you open the page by; addresses always work
 
 # map_dirs: [maps]                  # your own maps, relative to this file
 

@@ -4,6 +4,7 @@ mqtt:
   url: mqtt://127.0.0.1:${DEMO_MQTT_PORT}
 http:
   listen: 127.0.0.1:${DEMO_HTTP_PORT}
+  allowed_hosts: [localhost]
 
 lines:
   water:

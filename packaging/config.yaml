@@ -10,6 +10,7 @@ mqtt:
 
 http:
   listen: 127.0.0.1:9502            # status page, /metrics and /healthz
+  allowed_hosts: [localhost]        # add the names that you open the page by; addresses always work
 
 # telemetry:
 #   buffer: /var/lib/rtu2mqtt/telemetry.db    # keeps readings while the broker is away

@@ -71,19 +71,46 @@ void require_certificate(const Section& written, const KeyContext& /*context*/, 
     if (written["key_file"]) std::ignore = written.required("cert_file");
 }
 
+struct BrokerScheme {
+    std::string_view name;
+    std::uint16_t port;
+    bool has_tls;
+    bool has_path;
+};
+
+constexpr std::array<BrokerScheme, 4> broker_schemes{
+    {{"mqtt", 1883, false, false}, {"mqtts", 8883, true, false}, {"ws", 80, false, true}, {"wss", 443, true, true}}};
+
+/// Paho takes the last colon of a URL for the one before the port.
+bool is_websocket_path(std::string_view path) {
+    return std::ranges::all_of(
+        path, [](char letter) { return letter > ' ' && letter <= '~' && letter != ':' && letter != '#'; });
+}
+
 void read_broker_url(const Section& written, MqttSettings& mqtt) {
     const Setting url = written["url"];
-    const auto endpoint = parse_endpoint(url.text().value_or("mqtt://" + mqtt.host));
+    const std::string text{model::trimmed(url.text().value_or("mqtt://" + mqtt.host))};
+    const auto path_start = std::min(text.find('/', text.find("://") + 3), text.size());
+    const std::string path = text.substr(path_start);
+    const auto endpoint = parse_endpoint(text.find('@') == std::string::npos ? text.substr(0, path_start) : text);
+    const auto* scheme = std::ranges::find(broker_schemes, endpoint ? endpoint->scheme : "", &BrokerScheme::name);
     if (!endpoint) {
         url.reject(endpoint.error());
-    } else if (endpoint->scheme != "mqtt" && endpoint->scheme != "mqtts") {
-        url.reject("must start with mqtt://, or mqtts:// for TLS");
-    } else if (endpoint->scheme == "mqtt" && written["tls"] && (!url || url.node().is_scalar())) {
-        written["tls"].reject("has no effect on mqtt://, which is not encrypted; make the url mqtts://");
+    } else if (scheme == broker_schemes.end()) {
+        url.reject("must start with mqtt://, or mqtts:// for TLS; over WebSockets with ws:// or wss://");
+    } else if (!scheme->has_path && path.size() > 1) {
+        url.reject("can have a path only with ws:// or wss://");
+    } else if (!is_websocket_path(path)) {
+        url.reject(
+            "has a character in its path that must be percent-encoded, such as %3A for a colon or %20 for a space");
+    } else if (!scheme->has_tls && written["tls"] && (!url || url.node().is_scalar())) {
+        written["tls"].reject("has no effect on " + endpoint->scheme + "://, which is not encrypted; make the url " +
+                              endpoint->scheme + "s://");
     } else {
-        if (endpoint->scheme == "mqtts" && !mqtt.tls) mqtt.tls.emplace();
+        if (scheme->has_tls && !mqtt.tls) mqtt.tls.emplace();
+        if (scheme->has_path) mqtt.websocket_path = path.empty() ? "/mqtt" : path;
         mqtt.host = endpoint->host;
-        mqtt.port = endpoint->port.value_or(mqtt.tls ? 8883 : 1883);
+        mqtt.port = endpoint->port.value_or(scheme->port);
     }
 }
 
@@ -116,12 +143,27 @@ std::optional<std::uint64_t> read_size(const Setting& setting) {
     return setting.reject_value("is not a size from 64kB to 1024GB; write it with its unit, such as 100MB");
 }
 
+std::optional<std::string> read_host_pattern(const Setting& setting) {
+    const auto text = setting.text();
+    if (!text) return std::nullopt;
+    auto host = model::lower_case(*text);
+    const bool is_ipv6 = std::ranges::count(host, ':') > 1;
+    if (host.empty() ||
+        (!is_ipv6 && host.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_*") != std::string::npos)) {
+        return setting.reject_value("is not a host name; write it without http:// and without a port");
+    }
+    if (host.ends_with('.')) host.pop_back();
+    return host;
+}
+
 void read_listen_address(const Section& written, const KeyContext& /*context*/, HttpSettings& http) {
+    if (!written["allowed_hosts"]) http.allowed_hosts.reset();  // An empty list allows only addresses.
     const auto text = written["listen"].text();
     if (!text) return;
     const auto endpoint = parse_endpoint(*text);
     if (endpoint && endpoint->port && endpoint->scheme.empty()) {
-        http = {endpoint->host, *endpoint->port};
+        http.host = endpoint->host;
+        http.port = *endpoint->port;
     } else {
         written["listen"].reject("must be HOST:PORT, such as 127.0.0.1:9502");
     }
@@ -161,10 +203,11 @@ const KeyTable<TlsSettings> tls_keys{require_certificate, {
 }};
 
 const KeyTable<MqttSettings> mqtt_keys{finish_mqtt, {
-    {"url", takes::or_placeholder(takes::matching("^mqtts?://[^@]+$")), "mqtt://HOST:PORT, or mqtts:// for TLS."},
+    {"url", takes::or_placeholder(takes::matching("^(mqtt|ws)s?://[^@]+$")),
+     "mqtt://HOST:PORT or ws://HOST:PORT/PATH; mqtts:// or wss:// for TLS."},
     {"host", &MqttSettings::host},
     {"port", &MqttSettings::port},
-    {"tls", &MqttSettings::tls, takes::section(tls_keys), "For mqtts://."},
+    {"tls", &MqttSettings::tls, takes::section(tls_keys), "For mqtts:// and wss://."},
     {"base_topic", &MqttSettings::base_topic, takes::text().read_by(read_topic),
      "Starts every topic, and tells bridges apart."},
     {"client_id", &MqttSettings::client_id, takes::text(), "Made from the base topic by default."},
@@ -196,6 +239,8 @@ const KeyTable<TelemetrySettings> telemetry_keys{
 
 const KeyTable<HttpSettings> http_keys{read_listen_address, {
     {"listen", takes::json_type({"string"}), "HOST:PORT, such as 127.0.0.1:9502.", {.required = true}},
+    {"allowed_hosts", &HttpSettings::allowed_hosts, takes::list(takes::text().read_by(read_host_pattern)),
+     "The host names that it answers to, besides numeric addresses; any by default."},
     {"host", &HttpSettings::host},
     {"port", &HttpSettings::port},
 }};

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "model/time.hpp"
 
@@ -22,8 +23,10 @@ struct TlsSettings {
 struct MqttSettings {
     std::string host = "127.0.0.1";
     std::uint16_t port = 1883;
-    /// Set for `mqtts://`.
+    /// Set for `mqtts://` and `wss://`.
     std::optional<TlsSettings> tls{};
+    /// Starts with `/` for `ws://` and `wss://`, and is empty otherwise.
+    std::string websocket_path{};
     std::string base_topic = "rtu2mqtt";
     /// Empty to derive it from the base topic.
     std::string client_id{};
@@ -52,6 +55,8 @@ struct TelemetrySettings {
 struct HttpSettings {
     std::string host{};
     std::uint16_t port = 0;
+    /// The names under which the page may be asked for, as patterns. Any name will do when it is not set.
+    std::optional<std::vector<std::string>> allowed_hosts{};
     bool operator==(const HttpSettings&) const = default;
 };
 

@@ -1,7 +1,6 @@
 #include "mqtt/client.hpp"
 
 #include <pthread.h>
-#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <chrono>
@@ -34,7 +33,7 @@ void Client::connect(const model::MqttSettings& settings) {
     with_session([&] {
         settings_ = settings;
         flush_until_.reset();
-        logged_refusals_.clear();
+        refusals_ = {};
     });
     reconnector_ = std::make_shared<Reconnector>(settings, static_cast<Listener&>(*this));
     reconnector_thread_.emplace("mqtt-connect", [reconnector = reconnector_] { reconnector->run(); });
@@ -104,7 +103,11 @@ void Client::on_connected(std::shared_ptr<Connection> connection, BrokerTerms te
     with_session([&] {
         connection_ = std::move(connection);
         has_said_goodbye_ = false;
-        session_.on_connected(outbox_.emplace(settings_.base_topic + "/probe", terms, steady_now()));
+        refusals_.on_connected(terms, steady_now());
+        const auto on_refusal = [this](const std::string& topic, const std::string& cause) {
+            refusals_.on_refusal(topic, cause, steady_now());
+        };
+        session_.on_connected(outbox_.emplace(settings_.base_topic + "/probe", terms, steady_now(), on_refusal));
     });
 }
 
@@ -120,21 +123,15 @@ void Client::on_disconnected() {
 void Client::on_message(const Incoming& message) {
     const std::scoped_lock lock{session_mutex_};
     const auto now = steady_now();
-    outbox_->on_heard(now);
+    outbox_->on_message(message, now);
     if (session_.on_message(message, now)) wake(Send::with_next_round);
 }
 
-void Client::on_answer(Ticket ticket, const std::optional<std::string>& refusal) {
+void Client::on_answer(Ticket ticket, const Answer& answer) {
     const std::scoped_lock lock{session_mutex_};
     const bool was_waiting = !outbox_->has_spare_room() || flush_until_;
-    const std::string topic = outbox_->on_answer(ticket, steady_now());
-    if (session_.on_answer(ticket, !refusal) || was_waiting) wake(Send::at_once);
-
-    if (!refusal || topic.empty()) return;
-    const auto kind_of_topic = topic.substr(topic.rfind('/') + 1);
-    if (kind_of_topic != "probe" && logged_refusals_.insert(kind_of_topic + *refusal).second) {
-        spdlog::warn("mqtt: the broker refuses {}: {}; check its access rules and limits", topic, *refusal);
-    }
+    const Verdict verdict = outbox_->on_answer(ticket, answer, steady_now());
+    if (session_.on_answer(ticket, verdict) || was_waiting) wake(Send::at_once);
 }
 
 void Client::run() {

@@ -5,13 +5,13 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <set>
 #include <thread>
 
 #include "model/statistics.hpp"
 #include "mqtt/detachable_thread.hpp"
 #include "mqtt/pacer.hpp"
 #include "mqtt/reconnector.hpp"
+#include "mqtt/refusal_log.hpp"
 #include "mqtt/session.hpp"
 
 namespace rtu2mqtt::mqtt {
@@ -20,6 +20,8 @@ namespace rtu2mqtt::mqtt {
 ///
 /// What the broker says goes straight to the session, on Paho's thread. So there is no queue of commands that could
 /// overflow: a flood waits in the broker.
+///
+/// Locks are taken in this order: Paho's, the Reconnector's, `session_mutex_`, those of the session, `jobs_mutex_`.
 class Client final : private Reconnector::Listener {
 public:
     /// A busy client gathers what it sends into rounds; see Pacer.
@@ -50,7 +52,7 @@ private:
     void on_connected(std::shared_ptr<Connection> connection, BrokerTerms terms) override;
     void on_disconnected() override;
     void on_message(const Incoming& message) override;
-    void on_answer(Ticket ticket, const std::optional<std::string>& refusal) override;
+    void on_answer(Ticket ticket, const Answer& answer) override;
 
     void run();
     model::TimePoint send_round(bool has_news);
@@ -75,7 +77,7 @@ private:
     std::optional<model::TimePoint> flush_until_;
     bool has_said_goodbye_ = false;
     std::condition_variable goodbye_changed_;
-    std::set<std::string> logged_refusals_;
+    RefusalLog refusals_;
 
     std::shared_ptr<Reconnector> reconnector_;
     std::optional<DetachableThread> reconnector_thread_;

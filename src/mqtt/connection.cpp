@@ -53,7 +53,9 @@ ConnectFailure connect_failure(int code) {
             return {Kind::old_broker, "it speaks neither MQTT 5 nor 3.1.1"};
         case 2:
         case MQTTREASONCODE_CLIENT_IDENTIFIER_NOT_VALID:
-            return {Kind::refused, "it refuses the client id; set client_id"};
+            return {Kind::refused, "it refuses the client id; set client_id, or a shorter keep_alive"};
+        case MQTTREASONCODE_RETAIN_NOT_SUPPORTED: return {Kind::no_retain, "it refuses: " + reason_text(code)};
+        case MQTTREASONCODE_QOS_NOT_SUPPORTED: return {Kind::no_qos_1, "it refuses: " + reason_text(code)};
         case 3: return {Kind::refused, "it says that it is unavailable"};
         case 4:
         case 5:
@@ -63,15 +65,25 @@ ConnectFailure connect_failure(int code) {
         default:
             if (code >= MQTTREASONCODE_UNSPECIFIED_ERROR) return {Kind::refused, "it refuses: " + reason_text(code)};
             return {Kind::unexplained,
-                    "it closed the connection without an answer; check the port, and mqtt:// or mqtts://"};
+                    "it closed the connection without an answer; check the url's scheme, port and path"};
     }
+}
+
+Verdict verdict_of_refusal(int code) {
+    const bool is_about_the_message =
+        code == MQTTREASONCODE_TOPIC_NAME_INVALID || code == MQTTREASONCODE_TOPIC_FILTER_INVALID ||
+        code == MQTTREASONCODE_PACKET_TOO_LARGE || code == MQTTREASONCODE_PAYLOAD_FORMAT_INVALID;
+    return is_about_the_message ? Verdict::never : Verdict::not_now;
 }
 
 /// The scheme decides: with `tcp://`, Paho ignores the TLS options and talks in clear text.
 std::string paho_uri(const model::MqttSettings& settings) {
     const bool is_ipv6 = settings.host.find(':') != std::string::npos;
-    return fmt::format("{}://{}:{}", settings.tls ? "ssl" : "tcp", is_ipv6 ? "[" + settings.host + "]" : settings.host,
-                       settings.port);
+    const bool is_websocket = !settings.websocket_path.empty();
+    const char* plain = is_websocket ? "ws" : "tcp";
+    const char* encrypted = is_websocket ? "wss" : "ssl";
+    return fmt::format("{}://{}:{}{}", settings.tls ? encrypted : plain,
+                       is_ipv6 ? "[" + settings.host + "]" : settings.host, settings.port, settings.websocket_path);
 }
 
 paho::ssl_options tls_options(const model::TlsSettings& tls) {
@@ -92,7 +104,7 @@ paho::connect_options connect_options(const model::MqttSettings& settings, const
     options.set_clean_start(version == MQTTVERSION_5);
     options.set_clean_session(version != MQTTVERSION_5);
     options.set_keep_alive_interval(std::chrono::ceil<std::chrono::seconds>(settings.keep_alive));
-    options.set_will(paho::will_options{will.topic, will.payload, 1, will.retain});
+    options.set_will(paho::will_options{will.topic, will.payload, will.qos, will.retain});
     if (!settings.username.empty()) options.set_user_name(settings.username);
     if (!settings.password.empty()) options.set_password(settings.password);
     if (settings.tls) options.set_ssl(tls_options(*settings.tls));
@@ -125,21 +137,23 @@ public:
     void set_up(Socket socket) override {
         socket_ = std::move(socket);
         socket_.send_without_delay();
-        // In MQTT 3.1.1 a broker cannot tell its limit, and 20 is the usual one.
-        int window = 20;
-        if (version_ == MQTTVERSION_5) {
-            const auto response = connect_token_->get_connect_response();
-            auto properties = response.get_properties().c_struct();
-            const auto number_or = [&](MQTTPropertyCodes code, int otherwise) {
-                const auto number = MQTTProperties_getNumericValue(&properties, code);
-                return number > 0 && number < otherwise ? static_cast<int>(number) : otherwise;
-            };
-            window = number_or(MQTTPROPERTY_CODE_RECEIVE_MAXIMUM, widest_window);
-            largest_packet_ = static_cast<std::size_t>(
-                number_or(MQTTPROPERTY_CODE_MAXIMUM_PACKET_SIZE, std::numeric_limits<int>::max()));
-        }
+        // In MQTT 3.1.1 a broker cannot tell its limits, and the usual ones are assumed.
+        terms_.shows_retain = version_ == MQTTVERSION_5;
+        if (version_ != MQTTVERSION_5) return;
+        const auto response = connect_token_->get_connect_response();
+        auto properties = response.get_properties().c_struct();
+        const auto at_most = [&](MQTTPropertyCodes code, int most) {
+            const auto number = MQTTProperties_getNumericValue(&properties, code);  // negative when absent
+            return number >= 0 && number < most ? static_cast<int>(number) : most;
+        };
         // At the broker's limit Paho holds back its whole queue, so stay under it.
-        terms_ = {version_ == MQTTVERSION_5, static_cast<std::size_t>(std::max(window - 1, 1))};
+        terms_.window =
+            static_cast<std::size_t>(std::max(at_most(MQTTPROPERTY_CODE_RECEIVE_MAXIMUM, widest_window) - 1, 1));
+        terms_.largest_packet =
+            static_cast<std::size_t>(at_most(MQTTPROPERTY_CODE_MAXIMUM_PACKET_SIZE, std::numeric_limits<int>::max()));
+        terms_.has_retain = at_most(MQTTPROPERTY_CODE_RETAIN_AVAILABLE, 1) == 1;
+        terms_.has_qos_1 = at_most(MQTTPROPERTY_CODE_MAXIMUM_QOS, 1) == 1;
+        terms_.has_wildcards = at_most(MQTTPROPERTY_CODE_WILDCARD_SUBSCRIPTION_AVAILABLE, 1) == 1;
     }
 
     [[nodiscard]] BrokerTerms terms() const override { return terms_; }
@@ -147,7 +161,6 @@ public:
     /// See `shortest_batch` for why Paho's thread publishes most of the packets.
     void send(std::vector<Packet> packets) override try {
         const std::scoped_lock client_lock{client_mutex_};
-        std::erase_if(packets, [&](const Packet& packet) { return refuse_if_too_large(packet); });
         if (!client_ || packets.empty()) return;
         std::unique_lock lock{batch_mutex_};
         if (has_batch_) {
@@ -193,14 +206,6 @@ private:
         failure_ = std::move(failure);
         lock.unlock();
         events_.on_state();
-    }
-
-    /// The broker would drop the connection for such a packet, each time that it is sent.
-    bool refuse_if_too_large(const Packet& packet) const {
-        constexpr std::size_t most_overhead = 10;
-        if (packet.topic.size() + packet.payload.size() + most_overhead <= largest_packet_) return false;
-        if (packet.ticket != 0) events_.on_answer(packet.ticket, "it is above the largest packet size");
-        return true;
     }
 
     static paho::message_ptr message_of(Packet& packet) {
@@ -250,7 +255,9 @@ private:
         } else {
             // At QoS 0 the broker never delivers a command twice. One filter a call, since several crash Paho.
             const bool keeps_flag = packet.kind == Packet::Kind::subscribe_commands;
-            client.subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{true, keeps_flag});
+            // No Local spares a wide filter the echo of every state. On a single topic it would hide our own will.
+            const bool no_local = packet.topic.find('+') != std::string::npos;
+            client.subscribe(packet.topic, 0, context, on_answer_, paho::subscribe_options{no_local, keeps_flag});
         }
     }
 
@@ -270,9 +277,9 @@ private:
             version_ == MQTTVERSION_5 ? static_cast<int>(token.get_reason_code()) : token.get_return_code();
         // Any other failure is the end of the connection, which is no answer.
         if (succeeded) {
-            events_.on_answer(ticket, std::nullopt);
+            events_.on_answer(ticket, {});
         } else if (code >= MQTTREASONCODE_UNSPECIFIED_ERROR) {
-            events_.on_answer(ticket, reason_text(code));
+            events_.on_answer(ticket, {verdict_of_refusal(code), reason_text(code)});
         }
     }
 
@@ -280,7 +287,6 @@ private:
     Events events_;
     /// A duplicate, so that its number cannot go to another file when Paho closes its own.
     Socket socket_;
-    std::size_t largest_packet_ = std::numeric_limits<std::size_t>::max();
     BrokerTerms terms_;
     std::atomic<bool> accepted_ = false;
     mutable std::mutex failure_mutex_;

@@ -19,6 +19,8 @@ struct ConnectFailure {
     enum class Kind : std::uint8_t {
         refused,      // the broker said no
         old_broker,   // it said that it does not speak this protocol
+        no_retain,    // it said that the will must not be retained
+        no_qos_1,     // it said that the will must be at QoS 0
         no_answer,    // in time
         unexplained,  // anything from a closed port to a bad certificate
     };
@@ -33,7 +35,7 @@ public:
     /// Called on Paho's threads, under its lock: they must not call the connection, nor wait for anyone who does.
     struct Events {
         std::function<void(const Incoming&)> on_message;
-        std::function<void(Ticket, const std::optional<std::string>& refusal)> on_answer;
+        std::function<void(Ticket, const Answer&)> on_answer;
         /// The attempt has been answered, or the connection has ended.
         std::function<void()> on_state;
     };

@@ -3,37 +3,49 @@
 #include <spdlog/spdlog.h>
 
 #include <chrono>
+#include <utility>
 
 namespace rtu2mqtt::mqtt {
 namespace {
 
 constexpr std::chrono::seconds lasting_connection{10};
-constexpr int brief_connections_logged = 4;
+constexpr std::chrono::minutes steady_connection{5};
+constexpr std::chrono::minutes long_outage{1};
+constexpr std::chrono::minutes count_interval{10};
+constexpr int drops_logged = 2;
 
 }  // namespace
 
-void OutageLog::on_failure(const std::string& cause) {
+void OutageLog::on_failure(const std::string& cause, model::TimePoint now) {
+    if (now >= long_outage_at_) {
+        long_outage_at_ = model::TimePoint::max();
+        if (!has_logged_absence_) logged_causes_.clear();
+    }
     if (!logged_causes_.insert(cause).second) return;
+    has_logged_absence_ = true;
     spdlog::warn("mqtt: cannot connect to the broker at {}: {}; retrying", broker_, cause);
 }
 
 void OutageLog::on_connected(std::string_view protocol, model::TimePoint now) {
     connected_at_ = now;
-    const bool has_logged_failure = !std::exchange(logged_causes_, {}).empty();
-    if (has_logged_failure || brief_connections_ < brief_connections_logged) {
+    if (std::exchange(has_logged_absence_, false))
         spdlog::info("mqtt: connected to the broker at {} ({})", broker_, protocol);
-    }
 }
 
 void OutageLog::on_lost(const std::string& cause, model::TimePoint now) {
     brief_connections_ = now - connected_at_ < lasting_connection ? brief_connections_ + 1 : 0;
-    if (brief_connections_ < brief_connections_logged) {
+    long_outage_at_ = now + long_outage;
+    if (now - connected_at_ >= steady_connection) drops_ = 0;
+    if (++drops_ == 1) logged_causes_.clear();
+    if (drops_ <= drops_logged) {
+        has_logged_absence_ = true;
         spdlog::warn("mqtt: lost the broker at {}: {}", broker_, cause);
-    } else if (brief_connections_ == brief_connections_logged) {
+    } else if (drops_ == drops_logged + 1 || now - counted_at_ >= count_interval) {
+        counted_at_ = now;
         spdlog::warn(
-            "mqtt: the broker at {} keeps dropping the connection ({}); another client may have the same client id. "
-            "Further drops are not logged until a connection lasts",
-            broker_, cause);
+            "mqtt: the broker at {} keeps dropping the connection ({}; {} times so far); another client may have the "
+            "same client id. Further drops are only counted until a connection lasts",
+            broker_, cause, drops_);
     }
 }
 

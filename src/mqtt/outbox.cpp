@@ -1,6 +1,9 @@
 #include "mqtt/outbox.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
 #include "mqtt/paho_workarounds.hpp"
@@ -12,19 +15,59 @@ constexpr std::uint64_t bytes_between_probes = 16 << 10;
 constexpr std::uint64_t spare_room_bytes = 48 << 10;
 constexpr std::uint64_t room_bytes = 192 << 10;
 
+std::string too_large(const BrokerTerms& terms) {
+    return fmt::format("it is above the largest packet size, {} bytes", terms.largest_packet);
+}
+
 }  // namespace
 
-Outbox::Outbox(std::string probe_filter, BrokerTerms terms, model::TimePoint now)
-    : probe_filter_{std::move(probe_filter)}, terms_{terms}, heard_at_{now}, probed_at_{now} {}
+Outbox::Outbox(std::string probe_filter, BrokerTerms terms, model::TimePoint now, OnRefusal on_refusal)
+    : probe_filter_{std::move(probe_filter)},
+      terms_{terms},
+      on_refusal_{std::move(on_refusal)},
+      heard_at_{now},
+      probed_at_{now},
+      sent_at_{now} {}
+
+/// The broker would drop the connection for a larger packet, each time that it is sent.
+bool Outbox::fits(const Packet& packet) const {
+    constexpr std::size_t most_overhead = 10;
+    return packet.topic.size() + packet.payload.size() + most_overhead <= terms_.largest_packet;
+}
+
+void Outbox::report(const std::string& topic, const std::string& cause) const {
+    if (on_refusal_) on_refusal_(topic, cause);
+}
+
+bool Outbox::take_recovery(model::TimePoint now) {
+    // Repeating everything may itself exceed a quota, and so lead to the next recovery.
+    constexpr std::chrono::seconds least_gap{20};
+    if (now < next_recovery_ || !std::exchange(has_recovered_, false)) return false;
+    next_recovery_ = now + least_gap;
+    return true;
+}
 
 void Outbox::retain(std::string topic, std::string payload) {
-    bytes_sent_ += topic.size() + payload.size();
-    packets_.push_back({.topic = std::move(topic), .payload = std::move(payload), .retain = true});
+    Packet packet{.topic = std::move(topic), .payload = std::move(payload), .retain = terms_.has_retain};
+    if (!fits(packet)) {
+        report(packet.topic, too_large(terms_));
+        return;
+    }
+    if (const auto kept = unconfirmed_.find(packet.topic); kept != unconfirmed_.end()) {
+        kept->second.packet.payload = packet.payload;
+    }
+    spot_checks_.on_sent(packet.topic, packet.payload);
+    bytes_sent_ += packet.topic.size() + packet.payload.size();
+    packets_.push_back(std::move(packet));
     if (bytes_sent_ - bytes_asked_about_ >= bytes_between_probes) probe();
 }
 
 Ticket Outbox::retain_confirmed(std::string topic, std::string payload) {
-    return add_answerable({.topic = std::move(topic), .payload = std::move(payload), .retain = true});
+    spot_checks_.on_replaced(topic, payload);
+    Packet& packet = unconfirmed_[topic].packet;
+    packet = {.topic = std::move(topic), .payload = std::move(payload), .retain = terms_.has_retain};
+    packet.ticket = add_answerable(packet);
+    return packet.ticket;
 }
 
 Ticket Outbox::send_confirmed(std::string topic, std::string payload) {
@@ -32,24 +75,35 @@ Ticket Outbox::send_confirmed(std::string topic, std::string payload) {
 }
 
 void Outbox::subscribe(std::string filter, Packet::Kind kind) {
-    add_answerable({.kind = kind, .topic = std::move(filter)});
+    if (!terms_.has_wildcards && filter.find_first_of("+#") != std::string::npos) return;
+    Packet& packet = subscriptions_[filter].packet;
+    packet = {.kind = kind, .topic = std::move(filter)};
+    packet.ticket = add_answerable(packet);
 }
 
 void Outbox::unsubscribe(std::string filter) {
-    add_answerable({.kind = Packet::Kind::unsubscribe, .topic = std::move(filter)});
+    if (subscriptions_.erase(filter) > 0)
+        add_answerable({.kind = Packet::Kind::unsubscribe, .topic = std::move(filter)});
 }
 
 Ticket Outbox::probe() { return add_answerable({.kind = Packet::Kind::unsubscribe, .topic = probe_filter_}); }
 
 Ticket Outbox::add_answerable(Packet packet) {
     if (++last_ticket_ == 0) ++last_ticket_;
-    packet.ticket = last_ticket_;
     bytes_sent_ += packet.topic.size() + packet.payload.size();
     bytes_asked_about_ = bytes_sent_;
     const bool is_message = packet.kind == Packet::Kind::publish;
     if (is_message) ++unanswered_messages_;
-    awaited_.push_back({last_ticket_, bytes_sent_, is_message, packet.topic, std::nullopt});
-    packets_.push_back(std::move(packet));
+    const bool is_too_large = !fits(packet);
+    awaited_.push_back({last_ticket_, bytes_sent_, is_message, packet.topic, is_too_large});
+    packet.ticket = 0;
+    if (is_too_large || (is_message && !terms_.has_qos_1)) {
+        if (!is_too_large) packets_.push_back(std::move(packet));
+        packets_.push_back({.kind = Packet::Kind::unsubscribe, .topic = probe_filter_});
+    } else {
+        packets_.push_back(std::move(packet));
+    }
+    packets_.back().ticket = last_ticket_;
     return last_ticket_;
 }
 
@@ -64,9 +118,12 @@ bool Outbox::has_spare_room() const {
 }
 
 std::vector<Packet> Outbox::take(model::TimePoint now) {
+    if (now >= next_retry_) retry_refused(now);
+    has_recovered_ |= spot_checks_.advance(now);
+    if (!packets_.empty()) sent_at_ = now;
     if (now >= next_probe()) {
         probe();
-        probed_at_ = now;
+        probed_at_ = sent_at_ = now;
     }
     for (auto awaited = awaited_.rbegin(); awaited != awaited_.rend() && !awaited->sent_at; ++awaited) {
         awaited->sent_at = now;
@@ -74,10 +131,48 @@ std::vector<Packet> Outbox::take(model::TimePoint now) {
     return std::exchange(packets_, {});
 }
 
-std::string Outbox::on_answer(Ticket ticket, model::TimePoint now) {
-    on_heard(now);
+void Outbox::retry_refused(model::TimePoint now) {
+    next_retry_ = model::TimePoint::max();
+    for (auto* all : {&subscriptions_, &unconfirmed_}) {
+        for (auto& [topic, kept] : *all) {
+            if (now >= kept.retry_at && has_spare_room()) {
+                kept.retry_at = model::TimePoint::max();
+                kept.packet.ticket = add_answerable(kept.packet);
+            }
+            next_retry_ = std::min(next_retry_, kept.retry_at);
+        }
+    }
+}
+
+void Outbox::note_verdict(const std::string& topic, Verdict verdict, model::TimePoint now) {
+    if (verdict != Verdict::accepted) {
+        spot_checks_.on_refused(topic, now);
+        if (verdict == Verdict::not_now) refused_topic_ = topic;
+    } else if (topic == refused_topic_) {
+        refused_topic_.clear();
+        has_recovered_ = true;
+    }
+}
+
+void Outbox::judge_kept(const Awaited& answered, Verdict verdict, model::TimePoint now) {
+    auto& all = answered.is_message ? unconfirmed_ : subscriptions_;
+    const auto found = all.find(answered.topic);
+    if (found == all.end() || found->second.packet.ticket != answered.ticket) return;
+    Kept& kept = found->second;
+    if (verdict == Verdict::not_now) {
+        kept.was_refused = true;
+        kept.retry_at = now + retry_pause;
+        next_retry_ = std::min(next_retry_, kept.retry_at);
+    } else if (answered.is_message) {
+        has_recovered_ |= kept.was_refused && verdict == Verdict::accepted;
+        all.erase(found);
+    }
+}
+
+Verdict Outbox::on_answer(Ticket ticket, const Answer& answer, model::TimePoint now) {
+    heard_at_ = now;
     const auto found = std::ranges::find(awaited_, ticket, &Awaited::ticket);
-    if (found == awaited_.end()) return {};
+    if (found == awaited_.end()) return answer.verdict;
     const Awaited answered = std::move(*found);
     awaited_.erase(found);
     bytes_read_ = std::max(bytes_read_, answered.bytes_through);
@@ -89,10 +184,21 @@ std::string Outbox::on_answer(Ticket ticket, model::TimePoint now) {
             return !earlier.is_message && earlier.bytes_through < answered.bytes_through;
         });
     }
-    return answered.topic;
+    // A probe needs no permission, so even its refusal shows that all before it has been read.
+    const bool was_probe = answered.topic == probe_filter_ || (answered.is_message && !terms_.has_qos_1);
+    const Answer ours = answered.is_too_large ? Answer{Verdict::never, too_large(terms_)}
+                        : was_probe           ? Answer{}
+                                              : answer;
+    if (ours.verdict != Verdict::accepted) report(answered.topic, ours.cause);
+    if (answered.is_message) note_verdict(answered.topic, ours.verdict, now);
+    judge_kept(answered, ours.verdict, now);
+    return ours.verdict;
 }
 
-void Outbox::on_heard(model::TimePoint now) { heard_at_ = now; }
+void Outbox::on_message(const Incoming& message, model::TimePoint now) {
+    heard_at_ = now;
+    spot_checks_.on_message(message);
+}
 
 bool Outbox::is_answered(Ticket ticket) const {
     return std::ranges::find(awaited_, ticket, &Awaited::ticket) == awaited_.end();
@@ -106,6 +212,9 @@ bool Outbox::is_ignored(model::TimePoint now, model::Duration patience) const {
     return waited > patience && (now - heard_at_ > patience || waited > patience * patience_while_it_talks);
 }
 
-model::TimePoint Outbox::next_probe() const { return std::max(heard_at_, probed_at_) + longest_quiet; }
+/// Something also goes out this often, which satisfies any keep-alive that a broker may ask for in place of ours.
+model::TimePoint Outbox::next_probe() const {
+    return std::min(std::max(heard_at_, probed_at_), sent_at_) + longest_quiet;
+}
 
 }  // namespace rtu2mqtt::mqtt

@@ -2,12 +2,15 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "model/time.hpp"
 #include "mqtt/packet.hpp"
+#include "mqtt/spot_checks.hpp"
 
 namespace rtu2mqtt::mqtt {
 
@@ -15,9 +18,16 @@ namespace rtu2mqtt::mqtt {
 ///
 /// A QoS 0 message gets no answer, so probes are sent in between: an UNSUBSCRIBE of a filter that was never subscribed.
 /// A probe needs no permission, no other client sees it, and its answer shows that all before it has been read.
+///
+/// It keeps to the broker's terms, so a session need not know them. Where the broker has no QoS 1, a probe after the
+/// message stands for the acknowledgement. Subscriptions and retained messages that it refuses are tried again.
 class Outbox {
 public:
-    Outbox(std::string probe_filter, BrokerTerms terms, model::TimePoint now);
+    using OnRefusal = std::function<void(const std::string& topic, const std::string& cause)>;
+
+    Outbox(std::string probe_filter, BrokerTerms terms, model::TimePoint now, OnRefusal on_refusal = {});
+    Outbox(const Outbox&) = delete;
+    Outbox& operator=(const Outbox&) = delete;
 
     [[nodiscard]] const BrokerTerms& terms() const { return terms_; }
 
@@ -27,6 +37,7 @@ public:
     Ticket retain_confirmed(std::string topic, std::string payload);
     Ticket send_confirmed(std::string topic, std::string payload);
 
+    /// A filter with a wildcard is left out where the broker has none.
     void subscribe(std::string filter, Packet::Kind kind = Packet::Kind::subscribe);
     void unsubscribe(std::string filter);
     Ticket probe();
@@ -41,10 +52,17 @@ public:
     /// Hands over what is to be sent, with a probe when the broker has been quiet.
     std::vector<Packet> take(model::TimePoint now);
 
-    /// Gives the topic of the packet that was answered.
-    std::string on_answer(Ticket ticket, model::TimePoint now);
-    void on_heard(model::TimePoint now);
+    /// Gives the verdict on the packet that the ticket was given for.
+    Verdict on_answer(Ticket ticket, const Answer& answer, model::TimePoint now);
+    void on_message(const Incoming& message, model::TimePoint now);
 
+    /// Tells the user of something that the broker does not take.
+    void report(const std::string& topic, const std::string& cause) const;
+    /// True once, when the broker takes again what it had refused. Other messages have then probably been lost.
+    bool take_recovery(model::TimePoint now);
+
+    [[nodiscard]] bool is_subscribed(const std::string& filter) const { return subscriptions_.contains(filter); }
+    [[nodiscard]] bool is_unconfirmed(const std::string& topic) const { return unconfirmed_.contains(topic); }
     [[nodiscard]] bool is_answered(Ticket ticket) const;
     [[nodiscard]] bool is_settled() const { return packets_.empty() && unanswered_messages_ == 0; }
     /// Whether the broker has left a packet unanswered for too long.
@@ -57,13 +75,35 @@ private:
         std::uint64_t bytes_through = 0;
         bool is_message = false;
         std::string topic{};
+        bool is_too_large = false;
         std::optional<model::TimePoint> sent_at{};
     };
 
+    /// A packet that is sent again for as long as the broker says `not_now`.
+    struct Kept {
+        Packet packet;
+        bool was_refused = false;
+        model::TimePoint retry_at = model::TimePoint::max();
+    };
+
+    [[nodiscard]] bool fits(const Packet& packet) const;
     Ticket add_answerable(Packet packet);
+    void note_verdict(const std::string& topic, Verdict verdict, model::TimePoint now);
+    void judge_kept(const Awaited& answered, Verdict verdict, model::TimePoint now);
+    void retry_refused(model::TimePoint now);
 
     std::string probe_filter_;
     BrokerTerms terms_;
+    OnRefusal on_refusal_;
+    std::map<std::string, Kept> subscriptions_;
+    /// The latest message of each retained topic on which one at QoS 1 has not been accepted yet.
+    std::map<std::string, Kept> unconfirmed_;
+    model::TimePoint next_retry_ = model::TimePoint::max();
+    SpotChecks spot_checks_{*this};
+    /// Of the latest message that got `not_now`.
+    std::string refused_topic_;
+    bool has_recovered_ = false;
+    model::TimePoint next_recovery_{};
     std::vector<Packet> packets_;
     std::deque<Awaited> awaited_;
     Ticket last_ticket_ = 0;
@@ -73,6 +113,7 @@ private:
     std::uint64_t bytes_read_ = 0;
     model::TimePoint heard_at_;
     model::TimePoint probed_at_;
+    model::TimePoint sent_at_;
 };
 
 }  // namespace rtu2mqtt::mqtt

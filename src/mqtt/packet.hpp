@@ -1,7 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <string_view>
 
@@ -9,6 +11,20 @@ namespace rtu2mqtt::mqtt {
 
 /// Pairs a packet with the broker's answer. 0 for a packet that gets none.
 using Ticket = std::uint32_t;
+
+enum class Verdict : std::uint8_t {
+    accepted,
+    not_now,  // because of access rules, a quota, or the broker's own trouble
+    never     // because of the message itself
+};
+
+struct Answer {
+    Verdict verdict = Verdict::accepted;
+    std::string cause{};
+};
+
+/// After `not_now`, this long passes before the next try.
+inline constexpr std::chrono::seconds retry_pause{2};
 
 struct Packet {
     enum class Kind : std::uint8_t {
@@ -25,11 +41,12 @@ struct Packet {
     Ticket ticket = 0;
 };
 
-/// What the broker publishes, at QoS 1, when the connection ends without a goodbye.
+/// What the broker publishes when the connection ends without a goodbye.
 struct Will {
     std::string topic{};
     std::string payload{};
     bool retain = false;
+    int qos = 1;
 };
 
 struct Incoming {
@@ -45,6 +62,10 @@ struct BrokerTerms {
     bool shows_retain = true;
     /// QoS 1 messages that may await their answer at one time.
     std::size_t window = 19;
+    std::size_t largest_packet = std::numeric_limits<std::size_t>::max();
+    bool has_retain = true;
+    bool has_qos_1 = true;
+    bool has_wildcards = true;
 };
 
 }  // namespace rtu2mqtt::mqtt

@@ -1,5 +1,6 @@
 #include "mqtt/paho_workarounds.hpp"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <malloc.h>
@@ -28,6 +29,18 @@ namespace {
 constexpr std::chrono::milliseconds trial_timeout{3500};
 
 using AddressList = std::unique_ptr<addrinfo, decltype(&freeaddrinfo)>;
+
+struct ChosenAddress {
+    std::mutex mutex;
+    std::string host;
+    std::string address;
+};
+
+/// Never destroyed, since a thread that hangs in a look-up may outlive `main`.
+ChosenAddress& chosen_address() {
+    static auto* const chosen = new ChosenAddress;
+    return *chosen;
+}
 
 std::string errno_text(int error) { return std::generic_category().message(error); }
 
@@ -152,10 +165,19 @@ model::Result<Addresses> resolve(const model::MqttSettings& settings) {
     for (const auto* entry = list->get(); entry != nullptr; entry = entry->ai_next) {
         addresses.push_back(numeric_name(entry->ai_addr, entry->ai_addrlen).first);
     }
-    // Paho takes the first IPv4 address, or else the last of all.
-    const auto ipv4 = std::ranges::find_if(addresses, [](const auto& text) { return text.find(':') == text.npos; });
-    std::iter_swap(addresses.begin(), ipv4 != addresses.end() ? ipv4 : addresses.end() - 1);
+    std::ranges::stable_partition(addresses, [](const auto& text) { return text.find(':') == text.npos; });
     return addresses;
+}
+
+AddressChoice::AddressChoice(std::string host, std::string address) {
+    const std::scoped_lock lock{chosen_address().mutex};
+    chosen_address().host = std::move(host);
+    chosen_address().address = std::move(address);
+}
+
+AddressChoice::~AddressChoice() {
+    const std::scoped_lock lock{chosen_address().mutex};
+    chosen_address().host.clear();
 }
 
 SocketFinder::SocketFinder(Addresses addresses, std::uint16_t port) : addresses_{std::move(addresses)}, port_{port} {
@@ -168,14 +190,14 @@ Socket SocketFinder::new_socket() const {
     return sockets.size() == 1 ? std::move(sockets.begin()->second) : Socket{};
 }
 
-model::Result<Socket> try_tcp(const Addresses& addresses, const model::MqttSettings& settings) {
-    const auto list = look_up(addresses.front(), settings.port);
+model::Result<Socket> try_tcp(const std::string& address, const model::MqttSettings& settings) {
+    const auto list = look_up(address, settings.port);
     if (!list) return model::failure(list.error());
-    const auto& address = **list;
-    Socket socket{::socket(address.ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0)};
+    const auto& peer = **list;
+    Socket socket{::socket(peer.ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0)};
     if (socket.descriptor() < 0) return model::failure(errno_text(errno));
     set_timeouts(socket, trial_timeout);
-    if (connect(socket.descriptor(), address.ai_addr, address.ai_addrlen) == 0) return socket;
+    if (connect(socket.descriptor(), peer.ai_addr, peer.ai_addrlen) == 0) return socket;
     return model::failure(errno_text(errno == EINPROGRESS ? ETIMEDOUT : errno));
 }
 
@@ -212,3 +234,16 @@ model::Result<> try_tls(const Socket& socket, const model::MqttSettings& setting
 }
 
 }  // namespace rtu2mqtt::mqtt
+
+/// See AddressChoice. Paho asks without a service; every other look-up passes through unchanged.
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): the C library's names are reserved ones.
+extern "C" int getaddrinfo(const char* name, const char* service, const addrinfo* hints, addrinfo** found) {
+    static auto* const original = reinterpret_cast<decltype(&getaddrinfo)>(dlsym(RTLD_NEXT, "getaddrinfo"));
+    std::string address;
+    if (name != nullptr && service == nullptr) {
+        auto& chosen = rtu2mqtt::mqtt::chosen_address();
+        const std::scoped_lock lock{chosen.mutex};
+        if (!chosen.host.empty() && chosen.host == name) address = chosen.address;
+    }
+    return original(address.empty() ? name : address.c_str(), service, hints, found);
+}

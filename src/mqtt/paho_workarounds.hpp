@@ -56,8 +56,20 @@ private:
     int descriptor_ = -1;
 };
 
-/// Numeric, and never empty. The first is the one that Paho will use.
+/// Numeric, and never empty. IPv4 comes first.
 using Addresses = std::vector<std::string>;
+
+/// Paho tries only one address of a name. Given a number instead, it would check the certificate against that number,
+/// and send it as the TLS server name and the WebSocket's host. So Paho gets the name, and the program has its own
+/// `getaddrinfo`, which answers Paho's look-up of that name with the chosen address while this object lives.
+/// Make it while a SocketFinder lives, so that there is only one at a time.
+class AddressChoice {
+public:
+    AddressChoice(std::string host, std::string address);
+    ~AddressChoice();
+    AddressChoice(const AddressChoice&) = delete;
+    AddressChoice& operator=(const AddressChoice&) = delete;
+};
 
 /// Paho does not give out its socket, so it is looked for in /proc: it is the one new connection to the broker.
 /// Make the finder before connecting. While it lives, the process's other clients wait with their own attempts.
@@ -78,7 +90,7 @@ private:
 // Paho reports nearly every failure to connect as "socket error". These three repeat its steps to learn the cause.
 // They may block.
 model::Result<Addresses> resolve(const model::MqttSettings& settings);
-model::Result<Socket> try_tcp(const Addresses& addresses, const model::MqttSettings& settings);
+model::Result<Socket> try_tcp(const std::string& address, const model::MqttSettings& settings);
 /// Paho's own handler for TLS errors is no help: C++ 1.2.0 calls it through a dangling pointer.
 model::Result<> try_tls(const Socket& socket, const model::MqttSettings& settings);
 

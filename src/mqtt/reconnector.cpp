@@ -32,7 +32,7 @@ void Reconnector::run() {
         const auto pause = std::min(shortest_retry * (1 << std::min(failures, 4)), longest_retry);
         const auto jittered = pause * std::uniform_int_distribution{75, 100}(random) / 100;
         std::unique_lock lock{mutex_};
-        if (!served && !stopping_) log_.on_failure(served.error());
+        if (!served && !stopping_) log_.on_failure(served.error(), Clock::now());
         const auto from = served ? Clock::now() : started_at;
         if (changed_.wait_until(lock, from + jittered, [&] { return stopping_; })) return;
     }
@@ -48,26 +48,41 @@ void Reconnector::stop() {
 model::Result<> Reconnector::connect_and_serve() {
     const auto addresses = resolve(settings_);
     if (!addresses) return model::failure(addresses.error());
-    if (port_was_closed_) {
-        if (const auto socket = try_tcp(*addresses, settings_); !socket) return model::failure(socket.error());
-        port_was_closed_ = false;
+    const bool tests_port_first = port_was_closed_ || addresses->size() > 1;
+    std::optional<std::string> cause;
+    for (const auto& address : *addresses) {
+        if (is_stopping()) break;
+        if (tests_port_first) {
+            const auto socket = try_tcp(address, settings_);
+            port_was_closed_ = !socket;
+            // What an open port said tells more than a closed one does.
+            if (!socket && !cause) cause = socket.error();
+            if (!socket) continue;
+        }
+        const auto connection = connect_to(address);
+        if (connection) {
+            serve(*connection);
+            return {};
+        }
+        cause = connection.error().cause;
     }
-
-    auto connection = attempt(Protocol::mqtt_5, *addresses);
-    const auto failed_by = [&](FailureKind kind) { return !connection && connection.error().kind == kind; };
-    if (failed_by(FailureKind::old_broker)) connection = attempt(Protocol::mqtt_3_1_1, *addresses);
-    if (failed_by(FailureKind::unexplained) || failed_by(FailureKind::no_answer)) {
-        if (auto reachable = diagnose(*addresses); !reachable) return reachable;
-    }
-    if (failed_by(FailureKind::unexplained)) connection = attempt_after_hang_up(*addresses);
-    if (!connection) return model::failure(connection.error().cause);
-    serve(*connection);
-    return {};
+    return model::failure(cause.value_or("stopping"));
 }
 
-model::Result<> Reconnector::diagnose(const Addresses& addresses) {
+Reconnector::Attempt Reconnector::connect_to(const std::string& address) {
+    auto connection = attempt(Protocol::mqtt_5, address);
+    const auto failed_by = [&](FailureKind kind) { return !connection && connection.error().kind == kind; };
+    if (failed_by(FailureKind::old_broker)) connection = attempt(Protocol::mqtt_3_1_1, address);
+    if (failed_by(FailureKind::unexplained) || failed_by(FailureKind::no_answer)) {
+        if (const auto reachable = diagnose(address); !reachable)
+            return tl::make_unexpected(ConnectFailure{.cause = reachable.error()});
+    }
+    return failed_by(FailureKind::unexplained) ? attempt_after_hang_up(address) : connection;
+}
+
+model::Result<> Reconnector::diagnose(const std::string& address) {
     if (is_stopping()) return model::failure("stopping");
-    const auto socket = try_tcp(addresses, settings_);
+    const auto socket = try_tcp(address, settings_);
     port_was_closed_ = !socket;
     if (!socket) return model::failure(socket.error());
     return settings_.tls ? try_tls(*socket, settings_) : model::Result<>{};
@@ -75,23 +90,39 @@ model::Result<> Reconnector::diagnose(const Addresses& addresses) {
 
 /// Some old brokers just hang up on MQTT 5. So does a new one while it starts, and to settle for 3.1.1 with that one
 /// would hide retained commands. MQTT 5 therefore gets another chance once the broker is known to be up.
-Reconnector::Attempt Reconnector::attempt_after_hang_up(const Addresses& addresses) {
-    auto old = attempt(Protocol::mqtt_3_1_1, addresses);
+Reconnector::Attempt Reconnector::attempt_after_hang_up(const std::string& address) {
+    auto old = attempt(Protocol::mqtt_3_1_1, address);
     if (!old) return old;
     (*old)->close();
-    auto modern = attempt(Protocol::mqtt_5, addresses);
-    return modern ? modern : attempt(Protocol::mqtt_3_1_1, addresses);
+    auto modern = attempt(Protocol::mqtt_5, address);
+    return modern ? modern : attempt(Protocol::mqtt_3_1_1, address);
 }
 
-Reconnector::Attempt Reconnector::attempt(Protocol protocol, const Addresses& addresses) {
-    const SocketFinder finder{addresses, settings_.port};
+/// A broker tells its limits only to a client that it accepts, so the will gives up what the broker objects to.
+Reconnector::Attempt Reconnector::attempt(Protocol protocol, const std::string& address) {
     std::unique_lock lock{mutex_};
     if (stopping_) return tl::make_unexpected(ConnectFailure{FailureKind::refused, "stopping"});
-    const Will will = listener_.next_will();
+    Will will = listener_.next_will();
     lock.unlock();
+    while (true) {
+        auto connection = attempt_with(will, protocol, address);
+        if (connection) return connection;
+        const FailureKind kind = connection.error().kind;
+        if (kind == FailureKind::no_retain && will.retain) {
+            will.retain = false;
+        } else if (kind == FailureKind::no_qos_1 && will.qos > 0) {
+            will.qos = 0;
+        } else {
+            return connection;
+        }
+    }
+}
 
+Reconnector::Attempt Reconnector::attempt_with(const Will& will, Protocol protocol, const std::string& address) {
+    const SocketFinder finder{{address}, settings_.port};
+    const AddressChoice choice{settings_.host, address};
     auto connection = Connection::open(settings_, will, protocol, events());
-    lock.lock();
+    std::unique_lock lock{mutex_};
     changed_.wait_for(lock, connect_timeout,
                       [&] { return stopping_ || connection->is_accepted() || connection->failure(); });
     lock.unlock();
@@ -127,9 +158,9 @@ Connection::Events Reconnector::events() {
                 const std::scoped_lock lock{mutex_};
                 if (is_serving_) listener_.on_message(message);
             },
-            [this](Ticket ticket, const std::optional<std::string>& refusal) {
+            [this](Ticket ticket, const Answer& answer) {
                 const std::scoped_lock lock{mutex_};
-                if (is_serving_) listener_.on_answer(ticket, refusal);
+                if (is_serving_) listener_.on_answer(ticket, answer);
             },
             [this] {
                 const std::scoped_lock lock{mutex_};

@@ -20,7 +20,7 @@ public:
         virtual void on_connected(std::shared_ptr<Connection> connection, BrokerTerms terms) = 0;
         virtual void on_disconnected() = 0;
         virtual void on_message(const Incoming& message) = 0;
-        virtual void on_answer(Ticket ticket, const std::optional<std::string>& refusal) = 0;
+        virtual void on_answer(Ticket ticket, const Answer& answer) = 0;
     };
 
     Reconnector(model::MqttSettings settings, Listener& listener);
@@ -34,9 +34,11 @@ private:
     using Attempt = tl::expected<std::shared_ptr<Connection>, ConnectFailure>;
 
     model::Result<> connect_and_serve();
-    model::Result<> diagnose(const Addresses& addresses);
-    Attempt attempt_after_hang_up(const Addresses& addresses);
-    Attempt attempt(Protocol protocol, const Addresses& addresses);
+    Attempt connect_to(const std::string& address);
+    model::Result<> diagnose(const std::string& address);
+    Attempt attempt_after_hang_up(const std::string& address);
+    Attempt attempt(Protocol protocol, const std::string& address);
+    Attempt attempt_with(const Will& will, Protocol protocol, const std::string& address);
     void serve(const std::shared_ptr<Connection>& connection);
     Connection::Events events();
     bool is_stopping();

@@ -21,7 +21,7 @@ public:
 
     // These two return true when there is now something to publish.
     virtual bool on_message(const Incoming& message, model::TimePoint now) = 0;
-    virtual bool on_answer(Ticket ticket, bool accepted) = 0;
+    virtual bool on_answer(Ticket ticket, Verdict verdict) = 0;
 
     /// Fills the outbox as far as it has room. Returns when to call again if nothing else happens.
     virtual model::TimePoint publish(model::TimePoint now) = 0;

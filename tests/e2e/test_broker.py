@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rig import SOURCE_DIR, Rig, Slave, wait_until
+from rig import BINARY, SOURCE_DIR, Rig, Slave, wait_until
 from rig.observer import Json, Observer
 from rig.ports import is_listening
 from rig.program import Program
@@ -118,6 +118,8 @@ class Relay(socketserver.BaseRequestHandler):
     # When set, a connection goes silent in both directions from the first packet that contains this.
     dies_at: bytes | None = None
     is_dead = False
+    # When set, this goes to the broker once, before the next UNSUBSCRIBE.
+    insert = b""
 
     def handle(self) -> None:
         connect = self.request.recv(4096)
@@ -133,6 +135,8 @@ class Relay(socketserver.BaseRequestHandler):
         try:
             while data := source.recv(65536):
                 self.is_dead |= self.dies_at is not None and self.dies_at in data
+                if self.insert and source is self.request and data.startswith(b"\xa2"):
+                    data, type(self).insert = self.insert + data, b""
                 if not self.is_dead:
                     sink.sendall(data)
             sink.shutdown(socket.SHUT_WR)
@@ -196,9 +200,155 @@ def test_a_result_that_the_broker_refuses_does_not_block_the_next(rig: Rig, refu
     rig.mqtt.wait_online("meter")
     rig.mqtt.publish("rtu2mqtt/meter/set", f'{{"id": "{"x" * 1930}", "values": {{"level": 1}}}}')
     wait_until(lambda: bridge.log_lines("a result for meter is dropped"), "the result to be given up", timeout=30)
-    wait_connections(bridge, 1 + len(bridge.log_lines("lost the broker")))
     wait_until(lambda: rig.retained().get("rtu2mqtt/availability") == "online", "the bridge to be back")
     assert_whole(rig, meter)
+
+
+@pytest.mark.parametrize("limits, losses", [
+    ("retain_available false", ["does not retain"]),
+    ("max_qos 0", ["only QoS 0"]),
+    ("retain_available false\nmax_qos 0", ["does not retain", "only QoS 0"]),
+    ("max_inflight_messages 1", []),
+    ("max_keepalive 10", []),
+])
+def test_it_works_within_what_the_broker_allows_and_says_what_is_lost(rig: Rig, limits: str, losses: list[str]) -> None:
+    rig.broker.restart_empty(limits)
+    meter = attach_meter(rig)
+    rig.site["mqtt"]["keep_alive"] = "1h"
+    # The observer's keep-alive, too, must be within the limit.
+    mqtt = rig.mqtt = Observer(rig.broker.port, keep_alive=10)
+    rig.callback(mqtt.close)
+    bridge = rig.start_bridge()
+    mqtt.wait_states("meter", level="7")
+    mqtt.wait_entity("meter", "setpoint")
+    mqtt.client.publish("rtu2mqtt/meter/setpoint/set", "5")
+    assert mqtt.wait_for("rtu2mqtt/meter/result").json()["status"] == "ok" and meter.holding[1] == 5
+    mqtt.wait_polls("meter", 60)
+    numbers = [message.json()["seq"] for message in mqtt.on("rtu2mqtt/meter/telemetry")]
+    assert numbers == list(range(1, len(numbers) + 1))
+    warnings = bridge.log_lines("mqtt: (?!connected)")
+    assert len(warnings) == len(losses) and all(loss in line for loss, line in zip(losses, warnings))
+    bridge.kill()
+    mqtt.wait_offline()
+
+
+@pytest.mark.parametrize("denied, topic", [("homeassistant/#", r"homeassistant/\S+/config"),
+                                           ("rtu2mqtt/meter/+/state", r"rtu2mqtt/meter/\w+/state")])
+def test_what_is_denied_at_qos_0_is_told_once_and_sent_when_it_is_allowed(rig: Rig, denied: str, topic: str) -> None:
+    rig.broker.restart_with_rules(denied)
+    meter = attach_meter(rig)
+    bridge = rig.start_bridge()
+    bridge.wait_for_log(f"refuses {topic}: Not authorized")
+    rig.mqtt.wait_polls("meter", 30)
+    rig.broker.deny()
+    assert_whole(rig, meter)
+    assert len(bridge.log_lines(f"refuses {topic}")) == 1
+
+
+@pytest.mark.parametrize("limit", ["max_packet_size 300", "message_size_limit 250"])
+def test_a_config_above_the_brokers_size_is_told_once(rig: Rig, limit: str) -> None:
+    rig.broker.restart_empty(limit)
+    attach_meter(rig)
+    bridge = rig.start_bridge()
+    bridge.wait_for_log(r"refuses homeassistant/\S+/config: .*(packet size|too large)")
+    rig.mqtt.wait_polls("meter", 20)
+    assert len(bridge.log_lines("refuses|lost the broker")) == 1
+
+
+def test_a_result_that_is_denied_for_a_while_arrives_afterwards(rig: Rig) -> None:
+    rig.broker.restart_with_rules("rtu2mqtt/meter/result")
+    attach_meter(rig)
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_online("meter")
+    for value in (1, 2, 3):
+        rig.mqtt.publish("rtu2mqtt/meter/set", f'{{"id": {value}, "values": {{"setpoint": {value}}}}}')
+        rig.mqtt.wait_states("meter", setpoint=str(value))
+    bridge.wait_for_log("refuses rtu2mqtt/meter/result")
+    rig.broker.deny()
+    wait_until(lambda: len(rig.mqtt.results("meter")) == 3, "the results")
+    assert [result["id"] for result in rig.mqtt.results("meter")] == [1, 2, 3]
+
+
+def test_a_late_will_with_the_bridges_own_client_id_is_corrected(rig: Rig) -> None:
+    """The relay adds the will's message to the bridge's own stream, so that No Local would hide it."""
+    relay = put_relay_between(rig)
+    attach_meter(rig)
+    rig.start_bridge()
+    since = rig.mqtt.mark()
+    relay.insert = b"\x31\x1f\x00\x15rtu2mqtt/availability\x00offline"
+    wait_until(lambda: rig.mqtt.payloads("rtu2mqtt/availability", since) == ["offline", "online"], "the correction")
+
+
+def test_a_broker_that_comes_and_goes_fills_no_log(rig: Rig) -> None:
+    meter = attach_meter(rig)
+    bridge = rig.start_bridge()
+    for _ in range(6):
+        rig.broker.kill()
+        time.sleep(1)  # Room for an attempt to fail.
+        rig.broker.start()
+        wait_until(lambda: rig.retained().get("rtu2mqtt/availability") == "online", "the bridge to be back")
+    assert_whole(rig, meter)
+    assert len(bridge.log_lines("mqtt: ")) <= 9
+
+
+def test_access_rules_that_come_and_go_fill_no_log_and_leave_no_old_state(rig: Rig) -> None:
+    rig.broker.restart_with_rules()
+    meter = attach_meter(rig)
+    bridge = rig.start_bridge()
+    for _ in range(8):
+        rig.broker.deny("rtu2mqtt/#")
+        meter.holding[0] += 1
+        time.sleep(0.7)
+        rig.broker.deny()
+        time.sleep(0.7)
+    assert_whole(rig, meter)
+    assert len(bridge.log_lines("mqtt: ")) <= 6 and not bridge.log_lines("dropped")
+
+
+def start_with_hosts(rig: Rig, hosts: str) -> Program:
+    """The bridge alone sees `hosts` as /etc/hosts."""
+    if subprocess.run(["unshare", "-rm", "true"]).returncode != 0:
+        pytest.skip("needs a mount namespace")
+    (rig.folder / "hosts").write_text(hosts)
+    return rig.start("bridge", ["unshare", "-rm", "sh", "-c", 'mount --bind "$0" /etc/hosts && exec "$@"',
+                                rig.folder / "hosts", BINARY, "run", "--config", rig.write_site()])
+
+
+def test_each_address_of_the_brokers_name_is_tried(rig: Rig) -> None:
+    port = rig.free_port()
+    rig.broker.restart_empty(f"listener {port} 127.0.0.2")
+    meter = attach_meter(rig)
+    rig.site["mqtt"]["url"] = f"mqtt://broker.test:{port}"
+    start_with_hosts(rig, "127.0.0.1 broker.test\n127.0.0.2 broker.test\n")
+    assert_whole(rig, meter)
+
+
+def test_it_works_over_websockets_and_leaves_its_will(rig: Rig) -> None:
+    port = rig.free_port()
+    config = f"listener {port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4"
+    rig.broker.restart_empty(config)
+    meter = attach_meter(rig)
+    rig.add_device("wide", "absent", map=rig.add_map(
+        "blocks: [{for: {n: 1..400}, stride: 1, points: {value_<n>: {table: holding, address: 0}}}]", "wide"))
+    rig.site["mqtt"]["url"] = f"ws://127.0.0.1:{port}/some/path"
+    bridge = rig.start_bridge()
+    assert_whole(rig, meter)
+    rig.mqtt.wait_entity("wide", "value_400")
+    rig.broker.restart_empty(config)
+    mqtt = rig.new_observer()
+    assert_whole(rig, meter, mqtt)
+    bridge.kill()
+    mqtt.wait_offline()
+
+
+def test_a_websocket_asks_for_its_path(rig: Rig) -> None:
+    server = rig.enter_context(socket.create_server(("127.0.0.1", 0)))
+    server.settimeout(30)
+    attach_meter(rig)
+    rig.site["mqtt"]["url"] = f"ws://127.0.0.1:{server.getsockname()[1]}/some/path?key=1"
+    rig.start_bridge(wait=False)
+    with server.accept()[0] as client:
+        assert client.recv(4096).startswith(b"GET /some/path?key=1 HTTP/1.1\r\n")
 
 
 def test_a_reload_of_the_other_outputs_keeps_the_connection(rig: Rig) -> None:
@@ -353,6 +503,24 @@ def test_each_refusal_in_tls_is_told_once_with_its_cause(rig: Rig, certificates:
     attach_meter(rig)
     assert_told_once(start_with_tls(rig, certificates, broker, tls), cause)
     assert rig.retained() == {}
+
+
+@pytest.mark.parametrize("scheme, protocol", [("mqtts", "mqtt"), ("wss", "websockets")])
+def test_tls_checks_the_name_also_on_its_second_address(rig: Rig, certificates: Path, scheme: str,
+                                                        protocol: str) -> None:
+    port = rig.free_port()
+    rig.broker.restart_empty(f"listener {port} 127.0.0.2\nprotocol {protocol}\nsocket_domain ipv4\n"
+                             f"certfile {certificates}/misnamed.crt\nkeyfile {certificates}/misnamed.key")
+    meter = attach_meter(rig)
+    hosts = "127.0.0.1 elsewhere.invalid other.invalid\n127.0.0.2 elsewhere.invalid other.invalid\n"
+    rig.site["mqtt"] = {"url": f"{scheme}://other.invalid:{port}", "tls": {"ca_file": str(certificates / "ca.crt")}}
+    bridge = start_with_hosts(rig, hosts)
+    bridge.wait_for_log("not for the host name other.invalid")
+    assert bridge.stop() == 0 and rig.retained() == {}
+
+    rig.site["mqtt"]["url"] = f"{scheme}://elsewhere.invalid:{port}"
+    start_with_hosts(rig, hosts)
+    assert_whole(rig, meter)
 
 
 def test_tls_never_falls_back_to_clear_text(rig: Rig) -> None:

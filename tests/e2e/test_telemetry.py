@@ -1,8 +1,12 @@
 """Telemetry through outages and crashes."""
 import json
+import os
 import random
+import sqlite3
 import time
 from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
 
 import paho.mqtt.client as mqtt
 import pytest
@@ -25,6 +29,9 @@ class Archive:
         self.rig = rig
         self.payloads: dict[str, dict[int, bytes]] = defaultdict(dict)
         self.repeats = 0
+        # Jumps of `seq`, which only a crash may cause.
+        self.gaps = 0
+        self.last: dict[str, int] = defaultdict(int)
         self.faults: list[str] = []
         self.config = f"persistence true\npersistence_location {rig.folder}/"
         rig.broker.restart_empty(self.config)
@@ -44,8 +51,11 @@ class Archive:
         known, seq = self.payloads[message.topic], json.loads(message.payload)["seq"]
         if seq in known:
             self.repeats += 1
-        elif seq != len(known) + 1:
-            self.faults.append(f"{message.topic}: {seq} came after {len(known)}")
+        elif seq < self.last[message.topic]:
+            self.faults.append(f"{message.topic}: {seq} came after {self.last[message.topic]}")
+        else:
+            self.gaps += seq != self.last[message.topic] + 1
+            self.last[message.topic] = seq
         if known.setdefault(seq, message.payload) != message.payload:
             self.faults.append(f"{message.topic}: {seq} was used twice")
 
@@ -97,10 +107,73 @@ def test_without_a_buffer_a_short_outage_loses_nothing(rig: Rig) -> None:
     wait_until(lambda: len(meter.requests) > polls + 10, "polls during the outage")
     archive.start_broker()
     archive.wait_caught_up("meter")
-    assert archive.faults == []
+    assert archive.faults == [] and archive.gaps == 0
 
 
-def test_with_a_buffer_every_seq_arrives_through_an_outage_and_crashes(rig: Rig) -> None:
+def test_with_a_buffer_a_restart_during_an_outage_loses_nothing(rig: Rig) -> None:
+    archive = Archive(rig)
+    attach_meter(rig, buffer="telemetry.db")
+    bridge = rig.start_bridge(wait=False)
+    archive.wait_caught_up("meter")
+    rig.broker.stop()
+    bridge.wait_for_log("cannot connect")
+    assert bridge.stop() == 0
+    rig.start_bridge(wait=False)
+    archive.start_broker()
+    archive.wait_caught_up("meter")
+    assert archive.faults == [] and archive.gaps == 0
+
+
+def test_a_backlog_outlasts_wrong_access_rules(rig: Rig) -> None:
+    meter = attach_meter(rig, buffer="telemetry.db")
+    rig.broker.stop()
+    bridge = rig.start_bridge(wait=False)
+    wait_until(lambda: len(meter.requests) > 40, "a backlog")
+    rig.broker.restart_with_rules("rtu2mqtt/+/telemetry")
+    observer = rig.mqtt
+    bridge.wait_for_log("refuses rtu2mqtt/meter/telemetry: Not authorized")
+    time.sleep(3)  # Room for another try.
+    rig.broker.deny()
+    observer.wait_polls("meter", 50)
+    assert [message.json()["seq"] for message in observer.on("rtu2mqtt/meter/telemetry")][:50] == list(range(1, 51))
+
+
+@pytest.mark.skipif("RTU2MQTT_SANITIZED" in os.environ, reason="a sanitizer and libfaketime both replace the clocks")
+@pytest.mark.parametrize("telemetry", [{}, {"buffer": "telemetry.db"}], ids=str)
+def test_what_waits_when_the_clock_is_set_gets_the_right_time(rig: Rig, telemetry: dict[str, str]) -> None:
+    meter = attach_meter(rig, **telemetry)
+    archive = Archive(rig)
+    rig.broker.stop()
+    (rig.folder / "clock").write_text("-400d\n")
+    started = time.time()
+    rig.start_bridge(wait=False, env={
+        "LD_PRELOAD": str(next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))),
+        "FAKETIME_TIMESTAMP_FILE": str(rig.folder / "clock"), "FAKETIME_NO_CACHE": "1",
+        "FAKETIME_DONT_FAKE_MONOTONIC": "1", "FAKETIME_FORCE_MONOTONIC_FIX": "0"})
+    wait_until(lambda: len(meter.requests) > 60, "a backlog")
+    (rig.folder / "next").write_text("+0\n")
+    (rig.folder / "next").replace(rig.folder / "clock")
+    set_at = time.time()
+    archive.start_broker()
+    archive.wait_caught_up("meter")
+    times = archive.times("meter")
+    assert started < times[0] < set_at - 2 and times == sorted(times)
+    assert archive.faults == [] and archive.gaps == 0
+
+
+def test_while_the_broker_is_up_the_buffer_is_not_written(rig: Rig) -> None:
+    attach_meter(rig, buffer="telemetry.db")
+    bridge = rig.start_bridge()
+    rig.mqtt.wait_polls("meter", 30)
+    journal = (rig.folder / "telemetry.db-wal").read_bytes()
+    rig.mqtt.wait_polls("meter", 30)
+    assert (rig.folder / "telemetry.db-wal").read_bytes() == journal
+    assert bridge.stop() == 0
+    with closing(sqlite3.connect(rig.folder / "telemetry.db")) as file:
+        assert file.execute("PRAGMA user_version").fetchone() == (1,)
+
+
+def test_with_a_buffer_no_seq_is_used_twice_through_an_outage_and_crashes(rig: Rig) -> None:
     archive = Archive(rig)
     attach_meter(rig, buffer="state/telemetry.db")
     bridge = rig.start_bridge(wait=False)
@@ -111,7 +184,7 @@ def test_with_a_buffer_every_seq_arrives_through_an_outage_and_crashes(rig: Rig)
     archive.wait_caught_up("meter")
     rig.broker.stop()
     outage = time.time()
-    time.sleep(3)
+    time.sleep(4)
     killed = time.time()
     bridge.kill()
 
@@ -154,5 +227,6 @@ def test_a_hundred_thousand_messages_arrive_through_restarts_and_kills(rig: Rig)
         if is_outage:
             archive.start_broker()
     archive.wait_caught_up("meter0")
-    print(f"{archive.count()} messages, {archive.repeats} repeats, {outages} broker restarts, {kills} kills")
-    assert archive.faults == [] and len(archive.payloads) == 8
+    print(f"{archive.count()} messages, {archive.repeats} repeats, {archive.gaps} gaps, {outages} broker restarts, "
+          f"{kills} kills")
+    assert archive.faults == [] and len(archive.payloads) == 8 and archive.gaps <= 8 * kills

@@ -128,6 +128,46 @@ def test_it_only_reads_and_sends_each_reply_whole_and_plain(site: Site) -> None:
     assert site.request("/", Accept_Encoding="br, gzip", Range="bytes=0-,0-")[1] == site.text("/")
 
 
+def test_it_answers_only_to_the_allowed_names_and_to_addresses(rig: Rig, site: Site) -> None:
+    assert site.request("/", Host="other.example")[0].status == 200
+    rig.site["http"]["allowed_hosts"] = ["localhost", "*.Plant.example"]
+    rig.reload(site.bridge)
+    wait_until(lambda: len(site.bridge.log_lines("status page is at")) == 2, "the page")
+    for host in ("localhost:8080", "LOCALHOST.", "pi.plant.example", "127.0.0.1", "[::1]:9502"):
+        assert site.request("/healthz", Host=host)[0].status == 200
+    for host in ("other.example", "localhost.other.example", "127.0.0.1.other.example", "[other.example]"):
+        response, body = site.request("/api/status", Host=host)
+        assert response.status == 403 and "allowed_hosts" in body
+
+
+@pytest.mark.parametrize("count", [4, 60])
+def test_clients_that_trickle_are_cut_off_and_block_no_health_check(rig: Rig, site: Site, count: int) -> None:
+    clients = []
+    for _ in range(count):
+        clients.append(rig.enter_context(socket.create_connection(("127.0.0.1", site.port))))
+        clients[-1].sendall(b"GET / HTTP/1.1\r\nAccept: ")
+        time.sleep(0.005)  # Faster than this, the kernel would turn them away itself.
+    health = rig.enter_context(socket.create_connection(("127.0.0.1", site.port), timeout=10))
+    health.sendall(b"GET /healthz HTTP/1.1\r\n\r\n")
+
+    def are_all_cut_off() -> bool:
+        for client in list(clients):
+            try:
+                client.sendall(b"x")
+            except OSError:
+                clients.remove(client)
+        return not clients
+
+    wait_until(are_all_cut_off, "the end of the slow clients", timeout=10)
+    assert health.recv(100).startswith(b"HTTP/1.1 200")
+
+
+def test_endless_headers_are_refused(site: Site) -> None:
+    with socket.create_connection(("127.0.0.1", site.port), timeout=10) as client:
+        client.sendall((b"GET / HTTP/1.1\r\n" + b"Name: value\r\n" * 3000)[:32 << 10])
+        assert client.recv(100).startswith(b"HTTP/1.1 431")
+
+
 def test_a_port_that_is_taken_is_logged_once_and_never_shared(rig: Rig) -> None:
     port = rig.free_port()
     with socket.create_server(("127.0.0.1", port), reuse_port=True):

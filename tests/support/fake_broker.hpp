@@ -30,7 +30,9 @@ public:
     void connect(mqtt::Session& session, model::TimePoint now) {
         disconnect();
         session_ = &session;
-        session.on_connected(outbox.emplace("probe", mqtt::BrokerTerms{}, now));
+        session.on_connected(
+            outbox.emplace("probe", terms, now,
+                           [this](const std::string& topic, const std::string& cause) { complaints[topic] = cause; }));
         exchange(now);
     }
 
@@ -53,8 +55,7 @@ public:
     bool deliver(std::string_view topic, std::string_view payload, model::TimePoint now) {
         const auto wants = [&](const std::string& filter) { return matches(filter, topic); };
         if (frozen || std::ranges::none_of(filters_, wants)) return false;
-        outbox->on_heard(now);
-        session_->on_message({topic, payload}, now);
+        send({topic, payload}, now);
         return true;
     }
 
@@ -77,8 +78,8 @@ public:
         using Kind = mqtt::Packet::Kind;
         const bool accepted = !refuses(packet);
         if (packet.ticket != 0) {
-            outbox->on_answer(packet.ticket, now);
-            session_->on_answer(packet.ticket, accepted);
+            const auto answer = accepted ? mqtt::Answer{} : mqtt::Answer{refusal, "refused"};
+            session_->on_answer(packet.ticket, outbox->on_answer(packet.ticket, answer, now));
         }
         if (!accepted) return;
         if (packet.kind == Kind::publish) {
@@ -90,7 +91,7 @@ public:
         } else {
             filters_.insert(packet.topic);
             for (const auto& [topic, payload] : retained) {
-                if (matches(packet.topic, topic)) session_->on_message({topic, payload, true}, now);
+                if (matches(packet.topic, topic)) send({topic, payload, true}, now);
             }
         }
     }
@@ -99,7 +100,12 @@ public:
     bool frozen = false;
     std::function<bool(const mqtt::Packet&)> refuses = [](const mqtt::Packet&) { return false; };
 
+    mqtt::Verdict refusal = mqtt::Verdict::not_now;
+    mqtt::BrokerTerms terms;
+
     std::optional<mqtt::Outbox> outbox;
+    /// What the user would be told: the cause, by topic.
+    std::map<std::string, std::string> complaints;
     std::vector<mqtt::Packet> unread;
     std::vector<mqtt::Packet> published;
     std::map<std::string, std::string> retained;
@@ -107,6 +113,11 @@ public:
     bool has_said_goodbye = false;
 
 private:
+    void send(const mqtt::Incoming& message, model::TimePoint now) {
+        outbox->on_message(message, now);
+        session_->on_message(message, now);
+    }
+
     static bool matches(std::string_view filter, std::string_view topic) {
         const auto level = [](std::string_view& text) {
             const auto first = text.substr(0, text.find('/'));

@@ -7,6 +7,7 @@ mqtt:
 
 http:
   listen: 0.0.0.0:9502              # inside the container; the health check needs it
+  allowed_hosts: [localhost]        # add the names that you open the page by; addresses always work
 
 telemetry:
   buffer: /var/lib/rtu2mqtt/telemetry.db

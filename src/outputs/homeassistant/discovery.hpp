@@ -23,6 +23,7 @@ public:
     [[nodiscard]] std::vector<std::string> retained_filters() const override;
     bool on_retained(const mqtt::Incoming& message) override;
     void on_live_message(const mqtt::Incoming& message, model::TimePoint now) override;
+    void on_recovery() override { repeat_everything(); }
     void before_states(const model::DeviceState& device, std::span<const topics::ChangedReading> changes) override;
     bool send_next(topics::Publisher& publisher, model::TimePoint now) override;
     // The health figures need no deadline, since the connection is probed more than once a second.

@@ -192,10 +192,27 @@ BufferFile::Result<> BufferFile::commit(std::int64_t delivered_through, const st
 
 void BufferFile::add(const std::deque<TelemetryMessage>& messages, const Sequences& sequences) {
     Statement insert{database_.get(), "INSERT INTO messages VALUES (?, ?, ?)"};
-    for (const auto& message : messages) insert.with(++last_row_, message.device, message.payload).step();
+    if (!messages.empty() && first_row_ > last_row_) first_row_ = messages.front().row;
+    for (const auto& message : messages) {
+        insert.with(message.row, message.device, message.payload).step();
+        last_row_ = message.row;
+    }
 
     Statement update{database_.get(), "INSERT OR REPLACE INTO sequences VALUES (?, ?)"};
     for (const auto& [device, seq] : sequences) update.with(device, static_cast<std::int64_t>(seq)).step();
+}
+
+BufferFile::Result<> BufferFile::move_times_after(std::int64_t row, std::chrono::milliseconds step) {
+    try {
+        Statement update{database_.get(), R"(
+            UPDATE messages
+            SET payload = '{"ts":' || (CAST(substr(payload, 7) AS INTEGER) + ?) || substr(payload, instr(payload, ','))
+            WHERE id > ?)"};
+        update.with(std::int64_t{step.count()}, row).step();
+        return {};
+    } catch (const SqlFailure& failure) {
+        return failure.as_error();
+    }
 }
 
 void BufferFile::delete_through(std::int64_t row) {
@@ -219,7 +236,7 @@ BufferFile::Result<std::vector<TelemetryMessage>> BufferFile::read_after(std::in
         for (std::size_t total = 0; total < bytes && select.step(); total += messages.back().payload.size()) {
             messages.push_back({select.text(0), select.text(1), select.number(2)});
             // SQLite keeps no checksums, and a garbled topic would cost the connection again and again.
-            const auto& [device, payload, id] = messages.back();
+            const auto& [device, payload, id, number] = messages.back();
             if (!topics::is_name(device) || !payload.starts_with(R"({"ts":)") || !payload.ends_with('}') ||
                 !model::is_utf8(payload)) {
                 throw SqlFailure{"a stored message is garbled", true};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <filesystem>
@@ -18,11 +19,13 @@ namespace rtu2mqtt::outputs::telemetry {
 struct TelemetryMessage {
     std::string device{};
     std::string payload{};
-    /// Its place in the buffer file; 0 when it is only in memory.
+    /// Its place in the buffer, whether or not it has been written there yet; 0 when no buffer knows of it.
     std::int64_t row = 0;
+    /// Its place in the queue.
+    std::uint64_t number = 0;
 };
 
-/// The last `seq` that each device was given.
+/// The highest `seq` that each device may have been given.
 using Sequences = std::map<std::string, std::uint64_t>;
 
 struct FileError {
@@ -51,9 +54,13 @@ public:
     [[nodiscard]] std::uint64_t bytes() const { return bytes_; }
 
     /// All or nothing: deletes what was delivered, adds the messages with their devices' sequences, and then deletes
-    /// the oldest rows until the file is within its cap.
+    /// the oldest rows until the file is within its cap. The messages' rows follow the file's, unless all of those
+    /// were delivered.
     Result<> commit(std::int64_t delivered_through, const std::deque<TelemetryMessage>& messages,
                     const Sequences& sequences);
+
+    /// Adds `step` to the `ts` of the rows that follow `row`.
+    Result<> move_times_after(std::int64_t row, std::chrono::milliseconds step);
 
     /// The rows that follow `row`, until their payloads add up to `bytes`.
     Result<std::vector<TelemetryMessage>> read_after(std::int64_t row, std::size_t bytes);

@@ -23,6 +23,11 @@ std::string telemetry_payload(const Sample& sample, std::uint64_t seq) {
     return fmt::format(R"({{"ts":{},"seq":{}{}{})", sample.unix_ms, seq, rest == "}" ? "" : ",", rest);
 }
 
+std::string with_time_moved(const std::string& payload, std::chrono::milliseconds step) {
+    const auto unix_ms = std::stoll(payload.substr(payload.find(':') + 1));
+    return fmt::format(R"({{"ts":{}{})", unix_ms + step.count(), payload.substr(payload.find(',')));
+}
+
 // Polls jitter. Without the 2% of slack, a least interval of 10 s over polls at 1 s would often give 11 s.
 TelemetryEncoder::TelemetryEncoder(const model::TelemetrySettings& settings,
                                    std::shared_ptr<const model::DeviceState> device)

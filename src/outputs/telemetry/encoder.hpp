@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -19,6 +20,8 @@ struct Sample {
 };
 
 std::string telemetry_payload(const Sample& sample, std::uint64_t seq);
+/// The same payload with `step` added to its `ts`.
+std::string with_time_moved(const std::string& payload, std::chrono::milliseconds step);
 
 /// Turns the polls of one device into samples.
 class TelemetryEncoder {

@@ -29,6 +29,7 @@ public:
         thread_.wait_until(std::chrono::steady_clock::now() + std::chrono::milliseconds{400});
     }
 
+    /// Stores what is not delivered yet, in case the bridge is killed while it stops.
     void commit_now() { signals_->raise(&Signals::must_commit); }
 
 private:

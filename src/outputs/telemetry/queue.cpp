@@ -3,41 +3,38 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <bit>
+#include <ctime>
 #include <utility>
+
+#include "outputs/topics/milestone.hpp"
 
 namespace rtu2mqtt::outputs::telemetry {
 namespace {
 
-std::size_t memory_of(const TelemetryMessage& message) { return sizeof message + message.payload.capacity(); }
+using std::chrono::milliseconds;
+
+constexpr std::chrono::seconds least_clock_step{2};
+
 std::size_t memory_of(const Sample& sample) { return sizeof sample + sample.values.capacity(); }
 
 }  // namespace
 
-void MessageList::push_back(TelemetryMessage message) {
-    bytes_ += memory_of(messages_.emplace_back(std::move(message)));
+milliseconds system_boot_time() {
+    timespec uptime{};
+    clock_gettime(CLOCK_BOOTTIME, &uptime);  // Unlike the steady clock, it goes on while the computer is suspended.
+    const auto since_boot = std::chrono::seconds{uptime.tv_sec} + std::chrono::nanoseconds{uptime.tv_nsec};
+    return std::chrono::duration_cast<milliseconds>(std::chrono::system_clock::now().time_since_epoch() - since_boot);
 }
 
-void MessageList::push_front(TelemetryMessage message) {
-    bytes_ += memory_of(messages_.emplace_front(std::move(message)));
-}
-
-TelemetryMessage MessageList::pop_front() {
-    bytes_ -= memory_of(messages_.front());
-    auto message = std::move(messages_.front());
-    messages_.pop_front();
-    return message;
-}
-
-void MessageList::forget_rows() {
-    for (auto& message : messages_) message.row = 0;
-}
-
-TelemetryQueue::TelemetryQueue(bool has_buffer, std::shared_ptr<model::BrokerStatistics> statistics)
-    : has_buffer_{has_buffer}, statistics_{std::move(statistics)} {}
+TelemetryQueue::TelemetryQueue(bool has_buffer, std::shared_ptr<model::BrokerStatistics> statistics, BootTime boot_time)
+    : has_buffer_{has_buffer},
+      statistics_{std::move(statistics)},
+      boot_time_{std::move(boot_time)},
+      booted_at_{boot_time_()} {}
 
 bool TelemetryQueue::add(Sample sample) {
     const std::scoped_lock lock{mutex_};
+    follow_clock();
     if (has_buffer_) {
         sample_bytes_ += memory_of(samples_.emplace_back(std::move(sample)));
         if (samples_.size() == 1 && wake_store_) wake_store_();
@@ -46,55 +43,156 @@ bool TelemetryQueue::add(Sample sample) {
             count_dropped(1, "the buffer's disk does not keep up");
         }
     } else {
-        ready_.push_back({sample.device, telemetry_payload(sample, ++sequences_[sample.device]), 0});
-        for (; ready_.bytes() > most_bytes; ready_.pop_front()) {
-            count_dropped(1, "the queue in memory is full; set telemetry.buffer to keep more");
-        }
+        add_ready({sample.device, telemetry_payload(sample, ++sequences_[sample.device])});
+        drop_excess();
     }
     update_count();
     return !has_buffer_;
 }
 
-void TelemetryQueue::take_unstored_from(TelemetryQueue& old) {
-    old.on_disconnected();
-    const std::scoped_lock lock{mutex_, old.mutex_};
-    while (!old.ready_.empty()) {
-        if (auto message = old.ready_.pop_front(); message.row == 0) ready_.push_back(std::move(message));
+void TelemetryQueue::add_ready(TelemetryMessage message) {
+    message.number = ++last_number_;
+    last_row_ = std::max(last_row_, message.row);
+    ready_.add(std::move(message));
+}
+
+void TelemetryQueue::drop_excess() {
+    while (ready_.bytes() + held_bytes() > most_bytes) {
+        const auto age = [&](const MessageList* list) {
+            return list->empty() ? 0 : last_number_ + 1 - list->front().number;
+        };
+        std::ranges::max(lists(), {}, age)->pop_front();
+        count_dropped(1, "the queue in memory is full; set telemetry.buffer to keep more");
     }
 }
 
-bool TelemetryQueue::send_next(topics::Publisher& publisher, model::TimePoint /*now*/) {
+void TelemetryQueue::follow_clock() {
+    const milliseconds booted_at = boot_time_();
+    const milliseconds step = booted_at - std::exchange(booted_at_, booted_at);
+    if (std::chrono::abs(step) < least_clock_step) return;
+    for (auto& sample : samples_) sample.unix_ms += step.count();
+    for (MessageList* list : lists()) {
+        list->revise([&](TelemetryMessage& message) {
+            if (message.number <= sent_number_) return true;
+            // A row must change in the file first, or a crash would bring its `seq` back with the old time.
+            if (message.row != 0) return false;
+            message.payload = with_time_moved(message.payload, step);
+            return true;
+        });
+    }
+    if (!has_buffer_) return;
+    last_row_ = sent_row_;
+    clock_step_ = clock_step_.value_or(milliseconds{}) + step;
+    if (wake_store_) wake_store_();
+}
+
+std::vector<MessageList*> TelemetryQueue::lists() {
+    std::vector all{&ready_};
+    for (auto& [device, held] : held_) all.push_back(&held.messages);
+    return all;
+}
+
+MessageList& TelemetryQueue::list_for(const std::string& device) {
+    const auto held = held_.find(device);
+    return held == held_.end() ? ready_ : held->second.messages;
+}
+
+std::size_t TelemetryQueue::held_bytes() const {
+    std::size_t bytes = 0;
+    for (const auto& [device, held] : held_) bytes += held.messages.bytes();
+    return bytes;
+}
+
+void TelemetryQueue::take_unstored_from(TelemetryQueue& old) {
+    old.on_disconnected();
+    const std::scoped_lock lock{mutex_, old.mutex_};
+    // The old store writes what has a row when it closes, unless it cannot write.
+    const bool takes_all = old.statistics_->buffer_failing;
+    for (MessageList* list : old.lists()) {
+        list->revise([&](const TelemetryMessage& message) {
+            if (message.row != 0 && !takes_all) return true;
+            ready_.add({message.device, message.payload, 0, message.number});
+            return message.row != 0;
+        });
+    }
+    last_number_ = old.last_number_;
+    sent_number_ = old.sent_number_;
+}
+
+/// The retries need no deadline, since the connection is probed more than once a second.
+MessageList* TelemetryQueue::next_to_send(model::TimePoint now) {
+    std::erase_if(held_, [](const auto& each) { return each.second.messages.empty() && !each.second.is_refused; });
+    while (!ready_.empty() && held_.contains(ready_.front().device) && held_bytes() < most_bytes) {
+        MessageList& list = list_for(ready_.front().device);
+        list.add(ready_.pop_front());
+        if (ready_.empty() && wake_store_) wake_store_();
+    }
+    for (auto& [device, held] : held_) {
+        if (held.messages.empty()) continue;
+        if (!held.is_refused) return &held.messages;
+        if (!held.retry_at) held.retry_at = now + mqtt::retry_pause;
+        if (now < *held.retry_at) continue;
+        held.retry_at = model::TimePoint::max();  // until it is answered
+        return &held.messages;
+    }
+    return ready_.empty() || held_.contains(ready_.front().device) ? nullptr : &ready_;
+}
+
+bool TelemetryQueue::send_next(topics::Publisher& publisher, model::TimePoint now) {
     const std::scoped_lock lock{mutex_};
-    if (ready_.empty()) return false;
-    auto message = ready_.pop_front();
+    if (ready_.empty() && held_.empty()) return false;
+    follow_clock();
+    MessageList* list = next_to_send(now);
+    if (list == nullptr) return false;
+    auto message = list->pop_front();
+    sent_number_ = std::max(sent_number_, message.number);
+    sent_row_ = std::max(sent_row_, message.row);
     const auto ticket =
         publisher.outbox().send_confirmed(publisher.names().of_device(message.device, "telemetry"), message.payload);
-    in_flight_.push_back({ticket, std::move(message), false});
+    in_flight_.push_back({ticket, std::move(message)});
     if (ready_.empty() && wake_store_) wake_store_();
     return true;
 }
 
-void TelemetryQueue::on_answer(mqtt::Ticket ticket, bool accepted) {
+void TelemetryQueue::on_answer(mqtt::Ticket ticket, mqtt::Verdict verdict) {
     const std::scoped_lock lock{mutex_};
     const auto found = std::ranges::find(in_flight_, ticket, &InFlight::ticket);
     if (found == in_flight_.end()) return;
-    found->answered = true;
-    if (!accepted) count_dropped(1, "the broker refuses it");
-    for (; !in_flight_.empty() && in_flight_.front().answered; in_flight_.pop_front()) {
-        delivered_row_ = std::max(delivered_row_, in_flight_.front().message.row);
+    if (verdict == mqtt::Verdict::not_now) {
+        Held& held = held_[found->message.device];
+        held.messages.add(std::move(found->message));
+        held.is_refused = true;
+        held.retry_at.reset();
+    } else if (const auto held = held_.find(found->message.device); held != held_.end()) {
+        held->second.is_refused = false;
     }
+    if (verdict == mqtt::Verdict::never) count_dropped(1, "the broker can never accept it");
+    in_flight_.erase(found);
     if (in_flight_.empty() && wake_store_) wake_store_();
     update_count();
 }
 
 void TelemetryQueue::on_disconnected() {
     const std::scoped_lock lock{mutex_};
-    for (; !in_flight_.empty(); in_flight_.pop_back()) ready_.push_front(std::move(in_flight_.back().message));
+    for (; !in_flight_.empty(); in_flight_.pop_back()) {
+        MessageList& list = list_for(in_flight_.back().message.device);
+        list.add(std::move(in_flight_.back().message));
+    }
+    for (auto& [device, held] : held_) held.retry_at.reset();
 }
 
 TelemetryQueue::Status TelemetryQueue::status() const {
     const std::scoped_lock lock{mutex_};
-    return {!samples_.empty(), ready_.bytes(), delivered_row_};
+    std::int64_t delivered_row = last_row_;
+    const auto keep = [&](const TelemetryMessage& message) {
+        if (message.row != 0) delivered_row = std::min(delivered_row, message.row - 1);
+        return message.row != 0;
+    };
+    // Rows rise within a list, so the search of each ends at its first.
+    std::ignore = std::ranges::any_of(ready_.messages(), keep);
+    for (const auto& [device, held] : held_) std::ignore = std::ranges::any_of(held.messages.messages(), keep);
+    for (const auto& sent : in_flight_) keep(sent.message);
+    return {!samples_.empty(), ready_.bytes(), delivered_row};
 }
 
 void TelemetryQueue::set_store(std::function<void()> wake) {
@@ -104,15 +202,24 @@ void TelemetryQueue::set_store(std::function<void()> wake) {
 
 std::deque<Sample> TelemetryQueue::take_samples() {
     const std::scoped_lock lock{mutex_};
+    if (clock_step_) return {};
     stored_ += samples_.size();
     sample_bytes_ = 0;
     return std::exchange(samples_, {});
 }
 
+std::optional<TelemetryQueue::ClockStep> TelemetryQueue::take_clock_step() {
+    const std::scoped_lock lock{mutex_};
+    follow_clock();
+    if (!clock_step_) return std::nullopt;
+    return ClockStep{*std::exchange(clock_step_, std::nullopt), sent_row_};
+}
+
 void TelemetryQueue::add_stored(std::vector<TelemetryMessage> messages) {
     const std::scoped_lock lock{mutex_};
+    if (clock_step_) return;  // They come again with their new times.
     stored_ -= std::min<std::uint64_t>(stored_, messages.size());
-    for (auto& message : messages) ready_.push_back(std::move(message));
+    for (auto& message : messages) add_ready(std::move(message));
     update_count();
 }
 
@@ -122,22 +229,38 @@ void TelemetryQueue::set_stored(std::uint64_t count) {
     update_count();
 }
 
+void TelemetryQueue::drop_refused_through(std::int64_t row) {
+    const std::scoped_lock lock{mutex_};
+    for (auto& [device, held] : held_) {
+        for (; held.is_refused && !held.messages.empty() && held.messages.front().row <= row;
+             held.messages.pop_front()) {
+            count_dropped(1, "the buffer is at its size cap");
+        }
+    }
+}
+
 void TelemetryQueue::forget_rows() {
     const std::scoped_lock lock{mutex_};
-    ready_.forget_rows();
+    for (MessageList* list : lists()) {
+        list->revise([](TelemetryMessage& message) {
+            message.row = 0;
+            return true;
+        });
+    }
     for (auto& sent : in_flight_) sent.message.row = 0;
-    delivered_row_ = 0;
+    last_row_ = sent_row_ = 0;
 }
 
 void TelemetryQueue::count_dropped(std::uint64_t count, std::string_view why) {
     const std::uint64_t before = statistics_->telemetry_dropped.fetch_add(count);
-    // One line each time that the total doubles.
-    if (std::bit_width(before + count) == std::bit_width(before)) return;
+    if (!topics::passes_milestone(before, before + count)) return;
     spdlog::warn("telemetry: {} messages dropped so far, the oldest first: {}", before + count, why);
 }
 
 void TelemetryQueue::update_count() {
-    statistics_->telemetry_waiting = samples_.size() + stored_ + ready_.size() + in_flight_.size();
+    std::uint64_t count = samples_.size() + stored_ + ready_.size() + in_flight_.size();
+    for (const auto& [device, held] : held_) count += held.messages.size();
+    statistics_->telemetry_waiting = count;
 }
 
 }  // namespace rtu2mqtt::outputs::telemetry

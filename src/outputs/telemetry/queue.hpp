@@ -1,48 +1,40 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <string_view>
 #include <vector>
 
 #include "model/statistics.hpp"
-#include "outputs/telemetry/buffer_file.hpp"
 #include "outputs/telemetry/encoder.hpp"
+#include "outputs/telemetry/message_list.hpp"
 #include "outputs/topics/publisher.hpp"
 
 namespace rtu2mqtt::outputs::telemetry {
 
-/// Messages in order, with the memory that they take.
-class MessageList {
-public:
-    void push_back(TelemetryMessage message);
-    void push_front(TelemetryMessage message);
-    TelemetryMessage pop_front();
-    void forget_rows();
-
-    [[nodiscard]] const std::deque<TelemetryMessage>& messages() const { return messages_; }
-    [[nodiscard]] bool empty() const { return messages_.empty(); }
-    [[nodiscard]] std::size_t size() const { return messages_.size(); }
-    [[nodiscard]] std::size_t bytes() const { return bytes_; }
-
-private:
-    std::deque<TelemetryMessage> messages_;
-    std::size_t bytes_ = 0;
-};
+/// When the computer started, in Unix time as the wall clock has it now. It changes only when that clock is set.
+using BootTime = std::function<std::chrono::milliseconds()>;
+std::chrono::milliseconds system_boot_time();
 
 /// Telemetry between the lines and the broker's acknowledgement. Any thread may call, and no call waits for a disk.
 ///
 /// Without a buffer a sample is numbered and ready at once. With one it waits for the TelemetryStore, which numbers
-/// it, stores it, and hands it back.
+/// it and hands it back.
+///
+/// When the wall clock is set, the times of the messages that have never been sent are moved with it. One that has been
+/// sent may have arrived, so it keeps its content.
 class TelemetryQueue final : public topics::Extension {
 public:
     /// For each list that is held in memory. Beyond it the oldest go.
     static constexpr std::size_t most_bytes = 4 << 20;
 
-    TelemetryQueue(bool has_buffer, std::shared_ptr<model::BrokerStatistics> statistics);
+    TelemetryQueue(bool has_buffer, std::shared_ptr<model::BrokerStatistics> statistics,
+                   BootTime boot_time = system_boot_time);
 
     /// True when there is now a message to send.
     bool add(Sample sample);
@@ -53,8 +45,8 @@ public:
     // The broker's side.
 
     bool send_next(topics::Publisher& publisher, model::TimePoint now) override;
-    /// A refused message is given up.
-    void on_answer(mqtt::Ticket ticket, bool accepted) override;
+    /// After `not_now` the device's messages are held and tried again, while those of other devices go on.
+    void on_answer(mqtt::Ticket ticket, mqtt::Verdict verdict) override;
     /// What was not acknowledged will be sent again.
     void on_disconnected() override;
     [[nodiscard]] bool needs_flush() const override { return statistics_->telemetry_waiting > 0; }
@@ -64,17 +56,28 @@ public:
     struct Status {
         bool has_samples = false;
         std::size_t ready_bytes = 0;
+        /// This row and all before it need not be kept.
         std::int64_t delivered_row = 0;
+    };
+
+    struct ClockStep {
+        std::chrono::milliseconds step{};
+        /// The rows after this one have never been sent. The queue has let go of them, and wants them again.
+        std::int64_t sent_row = 0;
     };
 
     [[nodiscard]] Status status() const;
     /// Is called, on any thread, when the store has something new to do.
     void set_store(std::function<void()> wake);
     /// The samples stay in the count of what is waiting, until `set_stored`.
+    /// It gives none while a step of the clock has not been taken.
     std::deque<Sample> take_samples();
+    std::optional<ClockStep> take_clock_step();
     void add_stored(std::vector<TelemetryMessage> messages);
     /// How many messages the store holds that it has not queued yet.
     void set_stored(std::uint64_t count);
+    /// The size cap has taken the rows up to this one. Those that are refused go too, or they could block for ever.
+    void drop_refused_through(std::int64_t row);
     /// The file has been replaced, so what came from it is now only in memory.
     void forget_rows();
     void count_dropped(std::uint64_t count, std::string_view why);
@@ -83,13 +86,28 @@ private:
     struct InFlight {
         mqtt::Ticket ticket;
         TelemetryMessage message;
-        bool answered;
     };
 
+    /// The messages of a device whose topic the broker has refused.
+    struct Held {
+        MessageList messages{};
+        /// While it is set, the first message alone is tried after each pause.
+        bool is_refused = true;
+        std::optional<model::TimePoint> retry_at{};
+    };
+
+    void add_ready(TelemetryMessage message);
+    MessageList* next_to_send(model::TimePoint now);
+    MessageList& list_for(const std::string& device);
+    std::vector<MessageList*> lists();
+    [[nodiscard]] std::size_t held_bytes() const;
+    void drop_excess();
+    void follow_clock();
     void update_count();
 
     bool has_buffer_;
     std::shared_ptr<model::BrokerStatistics> statistics_;
+    BootTime boot_time_;
     mutable std::mutex mutex_;
     std::function<void()> wake_store_;
     std::deque<Sample> samples_;
@@ -98,7 +116,14 @@ private:
     MessageList ready_;
     std::deque<InFlight> in_flight_;
     std::uint64_t stored_ = 0;
-    std::int64_t delivered_row_ = 0;
+    std::map<std::string, Held> held_;
+    std::uint64_t last_number_ = 0;
+    std::uint64_t sent_number_ = 0;
+    std::int64_t last_row_ = 0;
+    std::int64_t sent_row_ = 0;
+    std::chrono::milliseconds booted_at_;
+    /// What the store has yet to add to the times of its rows.
+    std::optional<std::chrono::milliseconds> clock_step_;
 };
 
 }  // namespace rtu2mqtt::outputs::telemetry

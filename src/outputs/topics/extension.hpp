@@ -33,7 +33,9 @@ public:
     /// Returns true to have the topic cleared.
     virtual bool on_retained(const mqtt::Incoming& /*message*/) { return false; }
     virtual void on_live_message(const mqtt::Incoming& /*message*/, model::TimePoint /*now*/) {}
-    virtual void on_answer(mqtt::Ticket /*ticket*/, bool /*accepted*/) {}
+    virtual void on_answer(mqtt::Ticket /*ticket*/, mqtt::Verdict /*verdict*/) {}
+    /// The broker has dropped retained messages for a while, and now takes them again.
+    virtual void on_recovery() {}
 
     /// What it publishes here reaches the broker before these readings' states.
     virtual void before_states(const model::DeviceState& /*device*/, std::span<const ChangedReading> /*changes*/) {}

@@ -146,6 +146,16 @@ void Publisher::repeat(std::string_view device) {
     publish_now(device);
 }
 
+void Publisher::repeat_all() {
+    for (auto& [name, device] : devices_) {
+        std::ranges::fill(device.revisions, 0);
+        device.online.reset();
+        on_change(name);
+    }
+    published_since_scan_ = 0;
+    repeat_online();
+}
+
 /// `offline` goes before the states, and `online` after them, so that an old state never looks live.
 void Publisher::publish(Device& device) {
     std::vector<ChangedReading> changes;

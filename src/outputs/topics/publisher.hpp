@@ -50,6 +50,8 @@ public:
 
     /// Publishes all of a device's states and its availability again.
     void repeat(std::string_view device);
+    /// Likewise for every device and the bridge, in their turn.
+    void repeat_all();
     void repeat_online() { said_online_ = false; }
     /// Says `offline` for every device and then for the bridge, as far as there is room. True once all is said.
     bool say_offline();

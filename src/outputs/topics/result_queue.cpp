@@ -3,8 +3,9 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <bit>
 #include <utility>
+
+#include "outputs/topics/milestone.hpp"
 
 namespace rtu2mqtt::outputs::topics {
 namespace {
@@ -26,7 +27,8 @@ void ResultQueue::add(const model::CommandResult& result) {
     if (!is_safe_level(result.target)) return;
     Entry entry{++added_, result.target, model::to_json(result), may_have_written(result)};
     bytes_ += entry.bytes();
-    list_for(entry).push_back(std::move(entry));
+    (parked_targets_.contains(entry.target) ? parked_ : list_for(entry)).push_back(std::move(entry));
+    if (bytes_ > most_result_bytes) release_parked();
     while (bytes_ > most_result_bytes && size() > in_flight_.size()) {
         auto& list = others_.empty() ? after_writes_ : others_;
         drop(list.front(), "4 MiB of results are waiting for the broker");
@@ -53,15 +55,37 @@ void ResultQueue::send_next(const TopicNames& names, mqtt::Outbox& outbox) {
     entry.ticket = outbox.send_confirmed(names.of_device(entry.target, "result"), entry.payload);
 }
 
-void ResultQueue::on_answer(mqtt::Ticket ticket, bool accepted) {
+void ResultQueue::on_answer(mqtt::Ticket ticket, mqtt::Verdict verdict) {
     const auto found = std::ranges::find(in_flight_, ticket, &Entry::ticket);
     if (found == in_flight_.end()) return;
-    if (accepted) {
+    if (verdict == mqtt::Verdict::accepted) {
         bytes_ -= found->bytes();
+    } else if (verdict == mqtt::Verdict::never) {
+        drop(*found, "the broker can never accept it");
     } else {
-        drop(*found, "the broker refuses it");
+        found->lost_connections = 0;
+        parked_targets_.insert(found->target);
+        parked_.push_back(std::move(*found));
     }
     in_flight_.erase(found);
+}
+
+model::TimePoint ResultQueue::retry_when_due(model::TimePoint now) {
+    if (!parked_.empty() && !retry_at_) retry_at_ = now + mqtt::retry_pause;
+    if (retry_at_ && now >= *retry_at_) release_parked();
+    return retry_at_.value_or(model::TimePoint::max());
+}
+
+void ResultQueue::release_parked() {
+    for (; !parked_.empty(); parked_.pop_back()) put_back(std::move(parked_.back()));
+    parked_targets_.clear();
+    retry_at_.reset();
+}
+
+void ResultQueue::put_back(Entry entry) {
+    auto& list = list_for(entry);
+    const auto place = std::ranges::upper_bound(list, entry.number, {}, &Entry::number);
+    list.insert(place, std::move(entry));
 }
 
 void ResultQueue::on_disconnected() {
@@ -69,16 +93,14 @@ void ResultQueue::on_disconnected() {
         drop(in_flight_.front(), "the connection ends each time that it is sent");
         in_flight_.pop_front();
     }
-    for (; !in_flight_.empty(); in_flight_.pop_back()) {
-        auto& list = list_for(in_flight_.back());
-        list.push_front(std::move(in_flight_.back()));
-    }
+    for (; !in_flight_.empty(); in_flight_.pop_back()) put_back(std::move(in_flight_.back()));
+    release_parked();
 }
 
 void ResultQueue::drop(const Entry& entry, std::string_view why) {
     bytes_ -= entry.bytes();
     const std::uint64_t count = ++(entry.may_have_written ? dropped_after_writes_ : dropped_others_);
-    if (!std::has_single_bit(count)) return;  // One line each time that the count doubles.
+    if (!passes_milestone(count - 1, count)) return;
     spdlog::error("mqtt: a result for {} is dropped: {} ({} so far, of commands that {})", entry.target, why, count,
                   entry.may_have_written ? "may have written; see the audit lines" : "wrote nothing");
 }

@@ -28,6 +28,7 @@ void Session::set_plant(std::shared_ptr<const model::Plant> plant) {
         if (first != maps_.end()) maps_[group.name] = first->second;
     }
     if (publisher_ && !is_same) publisher_->set_plant(plant_);
+    if (publisher_) subscribe_to_commands();
 }
 
 void Session::on_change(std::string_view device) {
@@ -43,13 +44,31 @@ void Session::on_connected(mqtt::Outbox& outbox) {
     ++connections_;
     publish_instance_mark();
 
-    for (const auto& filter :
-         {names_.of_device("+", "set"), names_.of_point("+", "+", "set"), names_.of_point("+", "+", "get")}) {
-        outbox.subscribe(filter, mqtt::Packet::Kind::subscribe_commands);
-    }
+    subscribe_to_commands();
     outbox.subscribe(names_.of_bridge("availability"));
     for (Extension* extension : extensions_) extension->on_connected(*publisher_);
     publisher_->set_plant(plant_);
+}
+
+void Session::subscribe_to_commands() {
+    mqtt::Outbox& outbox = publisher_->outbox();
+    const auto subscribe = [&](const std::string& filter) {
+        if (!outbox.is_subscribed(filter)) outbox.subscribe(filter, mqtt::Packet::Kind::subscribe_commands);
+    };
+    if (outbox.terms().has_wildcards) {
+        subscribe(names_.of_device("+", "set"));
+        for (const char* verb : {"set", "get"}) subscribe(names_.of_point("+", "+", verb));
+        return;
+    }
+    for (const auto& [target, map] : maps_) {
+        subscribe(names_.of_device(target, "set"));
+        for (const auto& point : map->points) {
+            if (point.access != model::Access::read) subscribe(names_.of_point(target, point.name, "set"));
+        }
+        for (const auto& record : map->records) {
+            for (const char* verb : {"set", "get"}) subscribe(names_.of_point(target, record.name, verb));
+        }
+    }
 }
 
 void Session::on_disconnected() {
@@ -108,9 +127,9 @@ void Session::on_instance_mark(const mqtt::Incoming& message) {
     publish_instance_mark();  // so that the twin learns of it too
 }
 
-bool Session::on_answer(mqtt::Ticket ticket, bool accepted) {
-    results_.on_answer(ticket, accepted);
-    for (Extension* extension : extensions_) extension->on_answer(ticket, accepted);
+bool Session::on_answer(mqtt::Ticket ticket, mqtt::Verdict verdict) {
+    results_.on_answer(ticket, verdict);
+    for (Extension* extension : extensions_) extension->on_answer(ticket, verdict);
     return results_.next_target() != nullptr;
 }
 
@@ -119,7 +138,11 @@ model::TimePoint Session::publish(model::TimePoint now) { return publish_all(now
 /// The most urgent first: results, each after the states that it changed; the other states; the extensions in turn.
 model::TimePoint Session::publish_all(model::TimePoint now, bool is_stopping) {
     mqtt::Outbox& outbox = publisher_->outbox();
-    auto deadline = publisher_->advance_scan(now);
+    if (outbox.take_recovery(now) && !is_stopping) {
+        publisher_->repeat_all();
+        for (Extension* extension : extensions_) extension->on_recovery();
+    }
+    auto deadline = std::min(publisher_->advance_scan(now), results_.retry_when_due(now));
     if (!publisher_->is_scanning()) twin_check_.has_left_own_mark = true;
 
     while (const std::string* target = results_.next_target()) {

@@ -32,7 +32,7 @@ public:
     void on_connected(mqtt::Outbox& outbox) override;
     void on_disconnected() override;
     bool on_message(const mqtt::Incoming& message, model::TimePoint now) override;
-    bool on_answer(mqtt::Ticket ticket, bool accepted) override;
+    bool on_answer(mqtt::Ticket ticket, mqtt::Verdict verdict) override;
     model::TimePoint publish(model::TimePoint now) override;
     bool say_goodbye(model::TimePoint now, bool is_out_of_time) override;
 
@@ -48,6 +48,7 @@ private:
     void on_command(const Levels& levels, const mqtt::Incoming& message);
     void on_instance_mark(const mqtt::Incoming& message);
     void publish_instance_mark();
+    void subscribe_to_commands();
     model::TimePoint publish_all(model::TimePoint now, bool is_stopping);
     bool publish_states_of(const std::string& target);
 

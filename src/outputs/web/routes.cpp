@@ -1,8 +1,12 @@
 #include "outputs/web/routes.hpp"
 
+#include <arpa/inet.h>
+
+#include <algorithm>
 #include <array>
 #include <sstream>
 
+#include "model/text.hpp"
 #include "outputs/web/metrics.hpp"
 #include "outputs/web/status.hpp"
 
@@ -43,6 +47,18 @@ StatusQuery query_from(const Parameters& parameters) {
 }
 
 }  // namespace
+
+bool is_allowed_host(const model::HttpSettings& settings, std::string_view header) {
+    if (!settings.allowed_hosts || header.empty()) return true;
+    const bool is_ipv6 = header.starts_with('[');
+    std::string host =
+        model::lower_case(is_ipv6 ? header.substr(1, header.find(']') - 1) : header.substr(0, header.find(':')));
+    in6_addr address{};
+    if (inet_pton(is_ipv6 ? AF_INET6 : AF_INET, host.c_str(), &address) == 1) return true;
+    if (host.ends_with('.')) host.pop_back();
+    return std::ranges::any_of(*settings.allowed_hosts,
+                               [&](const std::string& pattern) { return model::matches_pattern(pattern, host); });
+}
 
 Reply respond(const View& view, std::string_view method, std::string_view path, const Parameters& parameters) {
     if (method != "GET" && method != "HEAD") return {.status = 405, .body = "This server only reads.\n"};

@@ -47,6 +47,21 @@ class Broker:
         self.kill()
         self.start(config)
 
+    def restart_with_rules(self, *denied: str, config: str = "") -> None:
+        """Starts it again with access rules, which `deny` can then change."""
+        self._write_rules(denied)
+        self.restart_empty(f"acl_file {self.folder}/rules\n{config}")
+
+    def deny(self, *filters: str) -> None:
+        """From now on it allows all but these topics, without dropping a connection."""
+        assert self.program
+        self._write_rules(filters)
+        self.program.send_signal(signal.SIGHUP)
+
+    def _write_rules(self, denied: tuple[str, ...]) -> None:
+        (self.folder / "next-rules").write_text("".join(f"topic deny {topic}\n" for topic in denied) + "topic #\n")
+        (self.folder / "next-rules").replace(self.folder / "rules")
+
     def freeze(self) -> None:
         """Its connections stay open, but nothing is answered."""
         assert self.program

@@ -29,7 +29,8 @@ class Message:
 class Observer:
     """An MQTT client that records every message in order. It reconnects by itself."""
 
-    def __init__(self, port: int, base: str = "rtu2mqtt", prepare: Callable[[mqtt.Client], None] | None = None) -> None:
+    def __init__(self, port: int, base: str = "rtu2mqtt", prepare: Callable[[mqtt.Client], None] | None = None,
+                 keep_alive: int = 60) -> None:
         """`prepare` may give the client a password or certificates."""
         self.base = base
         self.messages: list[Message] = []
@@ -45,7 +46,7 @@ class Observer:
         self.client.reconnect_delay_set(0.05, 0.2)
         if prepare:
             prepare(self.client)
-        self.client.connect("127.0.0.1", port)
+        self.client.connect("127.0.0.1", port, keep_alive)
         self.client.loop_start()
         wait_until(lambda: self.subscriptions, "the observer to subscribe")
 

@@ -104,6 +104,17 @@ http: {listen: 127.0.0.1:9502})",
     EXPECT_EQ(site.http, (model::HttpSettings{"127.0.0.1", 9502}));
 }
 
+TEST_F(SiteFile, AWebSocketHasAPathAndThePortsOfTheWeb) {
+    const auto broker = [&](const std::string& url) {
+        const auto mqtt = must(with_services("mqtt: {url: '" + url + "'}")).mqtt;
+        return std::tuple(mqtt.host, int{mqtt.port}, mqtt.websocket_path, mqtt.tls.has_value());
+    };
+    EXPECT_EQ(broker("ws://localhost"), std::tuple("localhost", 80, "/mqtt", false));
+    EXPECT_EQ(broker("wss://localhost/"), std::tuple("localhost", 443, "/", true));
+    EXPECT_EQ(broker("ws://[::1]:9001/a/b?c=d"), std::tuple("::1", 9001, "/a/b?c=d", false));
+    EXPECT_EQ(broker("mqtt://localhost/"), std::tuple("localhost", 1883, "", false));
+}
+
 TEST_F(SiteFile, APasswordFileIsACredentialFirstAndBesideTheSiteFileOtherwise) {
     const std::string text = "mqtt: {username: u, password_file: word}";
     const Environment service{{"CREDENTIALS_DIRECTORY", folder.path() / "credentials"}};
@@ -282,7 +293,11 @@ TEST_F(SiteFile, OneMistakeGivesOneError) {
     }
     for (const Mistake& mistake : std::vector<Mistake>{
              {"mqtt: {tls: {verify_host: true}}", "not encrypted", 2},
-             {"mqtt: {url: 'ws://localhost'}", "must start with mqtt://", 2},
+             {"mqtt: {url: 'http://localhost'}", "must start with mqtt://", 2},
+             {"mqtt: {url: 'mqtt://localhost/path'}", "a path only with ws://", 2},
+             {"mqtt: {url: 'ws://localhost/a:b'}", "percent-encoded", 2},
+             {"mqtt: {url: 'ws://localhost', tls: {verify_host: false}}", "make the url wss://", 2},
+             {"http: {listen: 'localhost:80', allowed_hosts: ['pi:80']}", "without a port", 2},
              {"mqtt: {url: 'mqtts://localhost', tls: {ca_file: absent.pem}}", "does not exist", 2},
              {"mqtt: {password: x}", "has no 'username'", 2},
              {"mqtt: {username: u, password_file: absent}", "cannot be read", 2},

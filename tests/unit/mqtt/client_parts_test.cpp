@@ -3,6 +3,7 @@
 #include <sys/socket.h>
 
 #include "mqtt/outage_log.hpp"
+#include "mqtt/outbox.hpp"
 #include "mqtt/pacer.hpp"
 #include "mqtt/paho_workarounds.hpp"
 #include "support/captured_log.hpp"
@@ -29,20 +30,20 @@ TEST(SocketFinderTest, ItNeverTakesTheSocketOfAnotherConnectionToTheSameBroker) 
     const model::MqttSettings settings{.port = local_port_of(listener)};
     const Addresses addresses{"127.0.0.1"};
 
-    const auto earlier = try_tcp(addresses, settings);
+    const auto earlier = try_tcp(addresses[0], settings);
     const SocketFinder finder{addresses, settings.port};
     EXPECT_EQ(finder.new_socket().descriptor(), -1);
-    const auto own = try_tcp(addresses, settings);
+    const auto own = try_tcp(addresses[0], settings);
     ASSERT_TRUE(earlier && own);
     EXPECT_EQ(local_port_of(finder.new_socket()), local_port_of(*own));
-    const auto unexpected = try_tcp(addresses, settings);
+    const auto unexpected = try_tcp(addresses[0], settings);
     EXPECT_EQ(finder.new_socket().descriptor(), -1);
 }
 
 TEST(OutageLogTest, EachCauseIsToldOnceAndSoIsAConnectionThatKeepsDropping) {
     const rtu2mqtt::test::CapturedLog log;
     OutageLog outages{"broker"};
-    for (const char* cause : {"refused", "login", "refused", "login"}) outages.on_failure(cause);
+    for (const char* cause : {"refused", "login", "refused", "login"}) outages.on_failure(cause, {});
     EXPECT_EQ(log.lines_with("cannot connect"), 2);
     model::TimePoint now;
     for (int drop = 0; drop < 50; ++drop) {
@@ -50,7 +51,46 @@ TEST(OutageLogTest, EachCauseIsToldOnceAndSoIsAConnectionThatKeepsDropping) {
         outages.on_lost("closed", now += 1s);
     }
     EXPECT_EQ(log.lines_with("keeps dropping"), 1);
-    EXPECT_EQ(log.lines_with("lost the broker"), 3);
+    EXPECT_EQ(log.lines_with("lost the broker"), 2);
+}
+
+TEST(OutageLogTest, NoRhythmOfComingAndGoingWritesMoreThanAFewLinesAMinute) {
+    for (const auto up : {1s, 11s, 70s, 301s}) {
+        for (const auto down : {2s, 20s, 62s}) {
+            const rtu2mqtt::test::CapturedLog log;
+            OutageLog outages{"broker"};
+            for (model::TimePoint now; now < model::TimePoint{1h};) {
+                outages.on_connected("MQTT 5", now);
+                outages.on_lost("closed", now += up);
+                for (const auto end = now + down; now < end; now += 1s) {
+                    outages.on_failure(end - now > 1s ? "refused" : "unavailable", now);
+                }
+            }
+            EXPECT_LE(log.lines_with("mqtt"), down > 1min ? 200 : 60) << up.count() << " " << down.count();
+        }
+    }
+}
+
+TEST(OutageLogTest, ALongOutageAndItsEndAreLoggedEvenAfterManyDrops) {
+    OutageLog outages{"broker"};
+    model::TimePoint now;
+    for (int drop = 0; drop < 10; ++drop) {
+        outages.on_failure("refused", now);
+        outages.on_connected("MQTT 5", now);
+        outages.on_lost("closed", now += 1s);
+    }
+    const rtu2mqtt::test::CapturedLog log;
+    for (int attempt = 0; attempt < 100; ++attempt) outages.on_failure("refused", now += 2s);
+    outages.on_connected("MQTT 5", now);
+    EXPECT_EQ(log.lines_with("cannot connect"), 1);
+    EXPECT_EQ(log.lines_with("connected to"), 1);
+}
+
+TEST(OutboxTest, SomethingIsSentEverySecondEvenWhileTheBrokerTalks) {
+    model::TimePoint now;
+    Outbox outbox{"probe", {}, now};
+    outbox.on_message({}, now += 900ms);
+    EXPECT_EQ(outbox.take(now).size(), 1U);
 }
 
 TEST(PacerTest, AQuietBridgeNeverWaitsAndABusyOneWorksInRounds) {

@@ -164,8 +164,9 @@ TEST_F(SessionTest, AResultFollowsTheBridgeToANewBaseTopic) {
     EXPECT_THAT(heard("result"), ElementsAre(testing::StartsWith("moved/meter/result")));
 }
 
-TEST_F(SessionTest, ARefusedResultIsGivenUpAndTheNextGoesOut) {
+TEST_F(SessionTest, AResultThatCanNeverBeAcceptedIsGivenUpAndTheNextGoesOut) {
     start({meter});
+    refusal = mqtt::Verdict::never;
     refuses = [](const mqtt::Packet& packet) { return packet.topic == "base/nobody/result"; };
     add_result("nobody", "refused");
     add_result("meter", "next");
@@ -173,6 +174,108 @@ TEST_F(SessionTest, ARefusedResultIsGivenUpAndTheNextGoesOut) {
     EXPECT_THAT(results_heard(), ElementsAre("next"));
     EXPECT_EQ(session->results().size(), 0U);
     EXPECT_EQ(log.lines_with("a result for nobody is dropped"), 1);
+}
+
+TEST_F(SessionTest, AResultThatIsRefusedForNowIsKeptInOrderAndTriedAgainSlowly) {
+    start({meter});
+    int tries = 0;
+    refuses = [&](const mqtt::Packet& packet) { return packet.topic == "base/meter/result" && ++tries > 0; };
+    add_result("meter", "first");
+    add_result("other", "not held up");
+    for (int step = 0; step < 600; ++step) run();
+    EXPECT_THAT(results_heard(), ElementsAre("not held up"));
+    EXPECT_NEAR(tries, 30, 2);
+    refuses = [](const mqtt::Packet&) { return false; };
+    add_result("meter", "second", model::Status::rejected);
+    run(3s);
+    EXPECT_THAT(results_heard(), ElementsAre("first", "second"));
+}
+
+TEST_F(SessionTest, AResultThatIsAlwaysRefusedBlocksNoLaterOne) {
+    terms.window = 1;
+    start({meter});
+    refuses = [](const mqtt::Packet& packet) { return packet.payload.find("unloved") != std::string::npos; };
+    add_result("meter", "unloved");
+    run();
+    add_result("meter", "later");
+    run(3s);
+    EXPECT_THAT(results_heard(), ElementsAre("later"));
+}
+
+TEST_F(SessionTest, RefusedTelemetryIsKeptInOrderAndTriedAgainSlowlyWhileOtherDevicesGoOn) {
+    start({meter});
+    int tries = 0;
+    refuses = [&](const mqtt::Packet& packet) { return packet.topic == "base/meter/telemetry" && ++tries > 0; };
+    Lines expected;
+    for (int seq = 1; seq <= 600; ++seq) {
+        for (const char* device : {"meter", "other"}) telemetry.add({device, 0, "{}"});
+        expected.push_back(R"(base/meter/telemetry {"ts":0,"seq":)" + std::to_string(seq) + "}");
+        run();
+    }
+    EXPECT_EQ(heard("other/telemetry").size(), 600U);
+    EXPECT_NEAR(tries, 30, 2);
+    refuses = [](const mqtt::Packet&) { return false; };
+    run(3s);
+    EXPECT_EQ(heard("/telemetry"), expected);
+    EXPECT_EQ(statistics->telemetry_waiting + statistics->telemetry_dropped, 0U);
+}
+
+TEST_F(SessionTest, TelemetryAboveThePacketSizeIsDroppedWithoutBeingSent) {
+    terms.largest_packet = 1000;
+    start({meter});
+    telemetry.add({"meter", 0, R"({"text":")" + std::string(1000, 'x') + "\"}"});
+    telemetry.add({"meter", 0, "{}"});
+    run();
+    EXPECT_THAT(heard("/telemetry"), ElementsAre(R"(base/meter/telemetry {"ts":0,"seq":2})"));
+    EXPECT_EQ(statistics->telemetry_dropped, 1U);
+    EXPECT_THAT(complaints["base/meter/telemetry"], HasSubstr("1000 bytes"));
+}
+
+TEST_F(SessionTest, AStateThatWasDroppedSilentlyIsNoticedAndRepaired) {
+    start({meter});
+    for (int second = 0; second < 30; ++second) run(1s);
+    EXPECT_THAT(complaints, IsEmpty());
+    refuses = [](const mqtt::Packet& packet) { return packet.kind == mqtt::Packet::Kind::publish; };
+    change(*meter, "level", decimal("2"));
+    change(*meter, "setpoint", decimal("3"));
+    for (int second = 0; second < 15; ++second) run(1s);
+    EXPECT_THAT(complaints, ElementsAre(testing::Key("base/meter/level/state")));
+    refuses = [](const mqtt::Packet&) { return false; };
+    for (int second = 0; second < 4; ++second) run(1s);
+    EXPECT_EQ(retained["base/meter/level/state"], "2");
+    EXPECT_EQ(retained["base/meter/setpoint/state"], "3");
+}
+
+TEST_F(SessionTest, ADropThatTheBrokerNeverAdmitsIsToldToo) {
+    refusal = mqtt::Verdict::accepted;
+    refuses = [](const mqtt::Packet& packet) { return packet.topic.ends_with("level/state") && packet.retain; };
+    start({meter});
+    for (int second = 0; second < 30; ++second) run(1s);
+    EXPECT_THAT(complaints["base/meter/level/state"], HasSubstr("does not come back"));
+}
+
+TEST_F(SessionTest, ARefusedSubscriptionIsTriedAgain) {
+    refuses = [](const mqtt::Packet& packet) { return packet.kind == mqtt::Packet::Kind::subscribe_commands; };
+    start({meter});
+    EXPECT_FALSE(deliver("base/meter/setpoint/set", "1", now));
+    refuses = [](const mqtt::Packet&) { return false; };
+    run(3s);
+    EXPECT_TRUE(deliver("base/meter/setpoint/set", "1", now));
+}
+
+TEST_F(SessionTest, ABrokerWithoutRetainQos1OrWildcardsGetsNoneOfThem) {
+    terms = {.has_retain = false, .has_qos_1 = false, .has_wildcards = false};
+    refuses = [](const mqtt::Packet& packet) {
+        EXPECT_FALSE(packet.retain || packet.topic.find('+') != std::string::npos) << packet.topic;
+        EXPECT_TRUE(packet.kind != mqtt::Packet::Kind::publish || packet.ticket == 0) << packet.topic;
+        return false;
+    };
+    start({meter});
+    EXPECT_TRUE(deliver("base/meter/setpoint/set", "1", now));
+    add_result("meter", "done");
+    run();
+    EXPECT_THAT(results_heard(), ElementsAre("done"));
+    EXPECT_EQ(session->results().size(), 0U);
 }
 
 TEST_F(SessionTest, OnlyTheResultThatCostsEveryConnectionIsGivenUp) {
@@ -206,7 +309,7 @@ TEST_F(SessionTest, AFloodOfRejectionsIsBoundedAndCostsNoResultOfAWrite) {
     EXPECT_THAT(reasons.size(), testing::AllOf(testing::Gt(60U), testing::Lt(80U)));
     EXPECT_EQ(reasons.front(), "wrote");
     EXPECT_EQ(reasons.back(), "may have written");
-    EXPECT_EQ(log.lines_with("is dropped"), 10);
+    EXPECT_EQ(log.lines_with("is dropped"), 3);
 }
 
 TEST_F(SessionTest, AFloodOfWritesIsBoundedTooAndSaysSo) {

@@ -114,9 +114,19 @@ protected:
     void restart() {
         store.reset();
         statistics = std::make_shared<model::BrokerStatistics>();
-        queue = std::make_shared<TelemetryQueue>(!settings.buffer.empty(), statistics);
+        queue = std::make_shared<TelemetryQueue>(!settings.buffer.empty(), statistics, [this] { return booted_at; });
         if (!settings.buffer.empty()) store.emplace(settings, queue, statistics);
         work();
+    }
+
+    /// Long enough for what is not delivered to be stored.
+    void wait_for_storing() {
+        for (int second = 0; second < 3; ++second) work();
+    }
+
+    void stop_and_start() {
+        store->work(now, true);
+        restart();
     }
 
     void work(model::Duration later = 1s) {
@@ -129,7 +139,7 @@ protected:
     }
 
     /// The `seq` of all that the broker gets and acknowledges.
-    Numbers deliver() {
+    Numbers deliver(mqtt::Verdict verdict = mqtt::Verdict::accepted) {
         Numbers numbers;
         mqtt::Outbox outbox{"probe", {}, now};
         const topics::TopicNames names{"base"};
@@ -138,8 +148,8 @@ protected:
         for (work(0s); queue->send_next(publisher, now); work(0s)) {
             const auto packet = outbox.take(now).front();
             numbers.push_back(std::stoi(packet.payload.substr(packet.payload.find("seq") + 5)));
-            outbox.on_answer(packet.ticket, now);
-            queue->on_answer(packet.ticket, true);
+            times.push_back(std::stoi(packet.payload.substr(6)));
+            queue->on_answer(packet.ticket, outbox.on_answer(packet.ticket, {verdict}, now));
         }
         return numbers;
     }
@@ -152,6 +162,9 @@ protected:
         return files;
     }
 
+    /// The `ts` of all that was sent.
+    Numbers times;
+    std::chrono::milliseconds booted_at{};
     fs::path folder;
     fs::path file;
     model::TelemetrySettings settings;
@@ -180,27 +193,97 @@ TEST_F(BufferTest, WhatWaitsInMemoryIsKeptWhenAReloadAddsABuffer) {
     EXPECT_EQ(deliver(), numbers_from(1, 3));
 }
 
-TEST_F(BufferTest, NothingIsSentBeforeItIsStoredSoACrashNeitherSkipsNorReusesANumber) {
+TEST_F(BufferTest, WhatIsNotDeliveredStaysInTheFileWhenAReloadReplacesTheQueue) {
     restart();
     add(3);
     work();
-    add(2);
+    TelemetryQueue{true, statistics}.take_unstored_from(*queue);
+    stop_and_start();
     EXPECT_EQ(deliver(), numbers_from(1, 3));
+}
+
+TEST_F(BufferTest, WhileTheBrokerKeepsUpTheFileIsWrittenOnlyToReserveNumbers) {
+    restart();
+    int writes = 0;
+    auto journal = bytes_of(file.string() + "-wal");
+    for (int second = 0; second < 150; ++second) {
+        add(100);
+        work();
+        ASSERT_EQ(deliver().size(), 100U);
+        const auto before = std::exchange(journal, bytes_of(file.string() + "-wal"));
+        writes += before != journal ? 1 : 0;
+    }
+    EXPECT_EQ(writes, 2);
+}
+
+TEST_F(BufferTest, ACrashSkipsNumbersButReusesNoneAndACleanStopSkipsNone) {
+    restart();
+    add(3);
+    work();
+    EXPECT_EQ(deliver(), numbers_from(1, 3));
+    add(2);
+    stop_and_start();
+    add(1);
+    work();
+    EXPECT_EQ(deliver(), numbers_from(4, 6));
+    work();
     restart();
     add(1);
     work();
+    EXPECT_THAT(deliver(), testing::ElementsAre(testing::Gt(6)));
+}
+
+TEST_F(BufferTest, ARefusedBacklogStaysInTheFile) {
+    restart();
+    add(150);
+    wait_for_storing();
+    for (int second = 0; second < 10; ++second, work()) deliver(mqtt::Verdict::not_now);
+    restart();
+    EXPECT_EQ(deliver(), numbers_from(1, 150));
+}
+
+TEST_F(BufferTest, RefusedMessagesGoWhenTheBufferIsFull) {
+    settings.buffer_size = 200'000;
+    restart();
+    for (int second = 0; second < 30; ++second) {
+        add(100);
+        work();
+        deliver(mqtt::Verdict::not_now);
+    }
+    work(3s);
+    const auto numbers = deliver();
+    EXPECT_GT(statistics->telemetry_dropped, 2000U);
+    EXPECT_EQ(numbers, numbers_from(static_cast<int>(statistics->telemetry_dropped) + 1, 3000));
+}
+
+TEST_F(BufferTest, SettingTheClockMovesOnlyThisRunsMessagesThatWereNeverSent) {
+    restart();
+    add(1);
+    stop_and_start();
+    add(2);
+    wait_for_storing();
+    add(1);
+    booted_at += 5s;
+    work();
+    restart();
     EXPECT_EQ(deliver(), numbers_from(1, 4));
-    work();
-    restart();
+    EXPECT_EQ(std::exchange(times, {}), (Numbers{0, 5000, 5000, 5000}));
+
     add(1);
     work();
-    EXPECT_EQ(deliver(), numbers_from(5, 5));
+    deliver(mqtt::Verdict::not_now);
+    add(1);
+    work();
+    booted_at += 7s;
+    work(3s);
+    deliver();
+    EXPECT_EQ(times, (Numbers{0, 0, 7000}));
 }
 
 TEST_F(BufferTest, ABacklogIsCountedReplayedInOrderAndThenGivesItsSpaceBack) {
     restart();
     add(2000);
-    work();
+    wait_for_storing();
     restart();
     EXPECT_EQ(statistics->telemetry_waiting, 2000U);
     EXPECT_GT(statistics->buffer_bytes, 400'000U);
@@ -262,15 +345,14 @@ TEST_F(BufferTest, AFileThatIsNoDatabaseIsSetAside) {
 TEST_F(BufferTest, DamageFoundDuringAReplayIsSetAsideAndTheNumbersGoOn) {
     restart();
     add(1000);
-    work();
+    store->work(now, true);
     store.reset();
     overwrite(file, std::streamoff{40} * 4096, std::string(8192, '?'));
     restart();
     EXPECT_EQ(deliver().size() + statistics->telemetry_dropped, 1000U);
     EXPECT_EQ(log.lines_with("set aside"), 1);
     add(1);
-    work();
-    restart();
+    stop_and_start();
     EXPECT_EQ(deliver(), numbers_from(1001, 1001));
 }
 
@@ -294,7 +376,7 @@ TEST_F(BufferTest, ANewerSchemaOrAnotherProgramsDatabaseIsLeftUntouched) {
 
 TEST_F(BufferTest, AFileInUseIsTakenOverWhenItIsFree) {
     auto other = std::optional{BufferFile::open(file, settings.buffer_size)};
-    ASSERT_TRUE((*other)->commit(0, {{"meter", R"({"ts":0,"seq":50})"}}, {{"meter", 50}}));
+    ASSERT_TRUE((*other)->commit(0, {{"meter", R"({"ts":0,"seq":50})", 1}}, {{"meter", 50}}));
     restart();
     EXPECT_EQ(log.lines_with("another process"), 1);
     other.reset();

@@ -1,0 +1,38 @@
+#include "mqtt/refusal_log.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <chrono>
+#include <utility>
+
+#include "model/text.hpp"
+
+namespace rtu2mqtt::mqtt {
+
+bool RefusalLog::is_news(const std::string& subject, model::TimePoint now) {
+    const auto [seen, is_first] = last_seen_.try_emplace(subject, now);
+    return is_first || now - std::exchange(seen->second, now) > std::chrono::hours{1};
+}
+
+void RefusalLog::on_connected(const BrokerTerms& terms, model::TimePoint now) {
+    const auto warn_unless = [&](bool is_offered, const char* loss) {
+        if (!is_offered && is_news(loss, now)) spdlog::warn("mqtt: the broker {}", loss);
+    };
+    warn_unless(
+        terms.has_retain,
+        "does not retain messages; a client that subscribes later sees no state or availability until it changes");
+    warn_unless(
+        terms.has_qos_1,
+        "allows only QoS 0; results and telemetry count as delivered once it has read them, even if it drops them");
+    warn_unless(
+        terms.has_wildcards,
+        "allows no wildcards; old retained topics are not cleared, and a command to an unknown name gets no result");
+}
+
+void RefusalLog::on_refusal(const std::string& topic, const std::string& cause, model::TimePoint now) {
+    if (!is_news(topic.substr(topic.rfind('/') + 1) + cause, now)) return;
+    spdlog::warn("mqtt: the broker refuses {}: {}; check its access rules and limits. Topics like it are not logged",
+                 model::printable(topic, 200), cause);
+}
+
+}  // namespace rtu2mqtt::mqtt
