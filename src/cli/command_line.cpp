@@ -17,47 +17,38 @@ CLI::Option* add_list(CLI::App& command, const char* flag, const char* type, aut
     return add_value(command, flag, type, values, help)->delimiter(',');
 }
 
-void add_run(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<RunOptions>();
-    CLI::App& command = *app.add_subcommand("run", "Run the bridge");
-    add_value(command, "-c,--config", "FILE", options->config, "The site file")->capture_default_str();
-    command.add_option("--log-level", options->log_level, "The least that is logged")
+void add_run_flags(CLI::App& command, RunOptions& options) {
+    add_value(command, "-c,--config", "FILE", options.config, "The site file")->capture_default_str();
+    command.add_option("--log-level", options.log_level, "The least that is logged")
         ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
         ->capture_default_str();
-    command.add_flag("--trace", options->trace, "Log every frame with its timing and meaning; secrets are masked");
+    command.add_flag("--trace", options.trace, "Log every frame with its timing and meaning; secrets are masked");
     command.footer(R"(SIGHUP reloads the site file and its maps. SIGTERM or Ctrl-C stops it.
 The exit status is 78 when the site file has mistakes.
 
 Examples:
   rtu2mqtt run --config config.yaml
   rtu2mqtt run --config config.yaml --trace)");
-    command.callback([options, &outcome] { outcome = run(*options); });
 }
 
-void add_check(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<CheckOptions>();
-    CLI::App& command = *app.add_subcommand("check", "Check a site file and its maps, and show each line's load");
-    add_value(command, "-c,--config", "FILE", options->config, "The site file")->capture_default_str();
-    command.add_flag("--json", options->json, "Print the resolved site, with secrets masked");
+void add_check_flags(CLI::App& command, CheckOptions& options) {
+    add_value(command, "-c,--config", "FILE", options.config, "The site file")->capture_default_str();
+    command.add_flag("--json", options.json, "Print the resolved site, with secrets masked");
     command.footer(R"(It opens no port and no connection. The exit status is 78 when there are mistakes.
 
 Examples:
   rtu2mqtt check --config config.yaml
   rtu2mqtt check --config config.yaml --json)");
-    command.callback([options, &outcome] { outcome = check_site(*options); });
 }
 
-void add_maps(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<MapsOptions>();
-    CLI::App& command = *app.add_subcommand("maps", "List the device maps, or one map's options and points");
-    command.add_option("name", options->name, "A map's name, or the path of a map file");
-    add_value(command, "-c,--config", "FILE", options->config, "Search this site file's map_dirs too");
-    command.add_flag("--json", options->json, "Print JSON");
+void add_maps_flags(CLI::App& command, MapsOptions& options) {
+    command.add_option("name", options.name, "A map's name, or the path of a map file");
+    add_value(command, "-c,--config", "FILE", options.config, "Search this site file's map_dirs too");
+    command.add_flag("--json", options.json, "Print JSON");
     command.footer(R"(Examples:
   rtu2mqtt maps
   rtu2mqtt maps my-meter --config config.yaml
   rtu2mqtt maps ./my-meter.yaml --json)");
-    command.callback([options, &outcome] { outcome = show_maps(*options); });
 }
 
 /// Gives `--port`. The baud rate and the parity are left to the caller, since a scan takes lists of them.
@@ -91,44 +82,38 @@ void add_target_options(CLI::App& command, TargetOptions& target) {
     add_value(command, "--timeout", "DURATION", target.line.timeout, "How long a reply may take; the map's by default");
 }
 
-void add_scan(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<ScanOptions>();
-    CLI::App& command = *app.add_subcommand("scan", "Find the devices on a line, and suggest a site file");
-    add_port_options(command, options->line)->required();
-    add_list(command, "-b,--baud", "LIST", options->bauds, "Rates to try, or all; 9600 by default");
-    add_list(command, "--parity", "LIST", options->parities, "Any of none (default), even, odd; or all");
-    add_list(command, "-a,--addresses", "LIST", options->addresses, "Addresses and ranges; 1-247 by default");
-    add_value(command, "--timeout", "DURATION", options->line.timeout, "How long a reply may take; 200ms by default");
-    command.add_flag("--thorough", options->thorough, "Try more requests, for devices that ignore those they dislike");
-    add_value(command, "--map-dir", "FOLDER", options->map_dirs, "Recognise the maps in this folder too");
-    command.add_flag("--json", options->json, "Print JSON");
+void add_scan_flags(CLI::App& command, ScanOptions& options) {
+    add_port_options(command, options.line)->required();
+    add_list(command, "-b,--baud", "LIST", options.bauds, "Rates to try, or all; 9600 by default");
+    add_list(command, "--parity", "LIST", options.parities, "Any of none (default), even, odd; or all");
+    add_list(command, "-a,--addresses", "LIST", options.addresses, "Addresses and ranges; 1-247 by default");
+    add_value(command, "--timeout", "DURATION", options.line.timeout, "How long a reply may take; 200ms by default");
+    command.add_flag("--thorough", options.thorough, "Try more requests, for devices that ignore those they dislike");
+    add_value(command, "--map-dir", "FOLDER", options.map_dirs, "Recognise the maps in this folder too");
+    command.add_flag("--json", options.json, "Print JSON");
     command.footer(R"(It only reads. The exit status is 1 when it finds nothing, or does not reach its end.
 
 Examples:
   rtu2mqtt scan --port /dev/ttyUSB0
   rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1-10 --baud all --parity none,even
   rtu2mqtt scan --port /dev/ttyUSB0 --addresses 1 --baud 19200 --timeout 10s)");
-    command.callback([options, &outcome] { outcome = scan_line(*options); });
 }
 
-void add_read(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<ReadOptions>();
-    CLI::App& command = *app.add_subcommand("read", "Show a device's points, raw registers or records");
-    command.add_option("what", options->target.words,
+void add_read_flags(CLI::App& command, ReadOptions& options) {
+    command.add_option("what", options.target.words,
                        "The site's DEVICE, unless --port is given; then points or patterns, or a record's index");
-    add_target_options(command, options->target);
-    auto* raw = add_value(command, "--raw", "RANGE", options->raw,
+    add_target_options(command, options.target);
+    auto* raw = add_value(command, "--raw", "RANGE", options.raw,
                           "Registers in every type and order: input:0..7 or 30001..30008");
-    auto* record = add_value(command, "--record", "NAME", options->record,
+    auto* record = add_value(command, "--record", "NAME", options.record,
                              "A record's entries: all, or those of SELECTOR=LOW..HIGH")
                        ->excludes(raw);
-    auto* watch =
-        command.add_flag("-w,--watch", options->watch, "Read again and again, until Ctrl-C")->excludes(record);
-    add_value(command, "--interval", "DURATION", options->interval, "How often; the device's interval by default")
+    auto* watch = command.add_flag("-w,--watch", options.watch, "Read again and again, until Ctrl-C")->excludes(record);
+    add_value(command, "--interval", "DURATION", options.interval, "How often; the device's interval by default")
         ->needs(watch);
     auto* csv =
-        command.add_flag("--csv", options->csv, "Print CSV that is safe to open in a spreadsheet")->excludes(raw);
-    command.add_flag("--json", options->json, "Print JSON, one line for each reading")->excludes(csv);
+        command.add_flag("--csv", options.csv, "Print CSV that is safe to open in a spreadsheet")->excludes(raw);
+    command.add_flag("--json", options.json, "Print JSON, one line for each reading")->excludes(csv);
     command.footer(R"(It writes only what reading needs: a login, or a record's selectors.
 The exit status is 1 when something could not be read.
 
@@ -138,24 +123,21 @@ Examples:
   rtu2mqtt read --config config.yaml boiler --record data_log position=0..99 --csv > log.csv
   rtu2mqtt read --port /dev/ttyUSB0 --parity even --address 1 --map ./my-meter.yaml --trace
   rtu2mqtt read --port /dev/ttyUSB0 --address 1 --raw input:0..7)");
-    command.callback([options, &outcome] { outcome = read_device(*options); });
 }
 
-void add_write(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<WriteOptions>();
-    CLI::App& command = *app.add_subcommand("write", "Write points through the daemon's guards, or assign an address");
-    command.add_option("what", options->target.words,
+void add_write_flags(CLI::App& command, WriteOptions& options) {
+    command.add_option("what", options.target.words,
                        "The site's DEVICE, unless --port is given; then each POINT=VALUE");
-    add_target_options(command, options->target);
+    add_target_options(command, options.target);
     auto* record =
-        add_value(command, "--record", "NAME", options->record, "The values are this record's index and fields");
-    add_value(command, "--assign-address", "N", options->assign_address,
+        add_value(command, "--record", "NAME", options.record, "The values are this record's index and fields");
+    add_value(command, "--assign-address", "N", options.assign_address,
               "Give the only device on the line this address, by broadcast")
         ->excludes(record)
         ->excludes("--address");
-    command.add_flag("-n,--dry-run", options->dry_run, "Pass the guards and print the frames, but do not send them");
-    command.add_flag("--yes", options->yes, "Confirm a dangerous point or a broadcast without being asked");
-    command.add_flag("--json", options->json, "Print JSON");
+    command.add_flag("-n,--dry-run", options.dry_run, "Pass the guards and print the frames, but do not send them");
+    command.add_flag("--yes", options.yes, "Confirm a dangerous point or a broadcast without being asked");
+    command.add_flag("--json", options.json, "Print JSON");
     command.footer(
         R"(The values pass the guards together or not at all. With a site file, its `writable` and limits hold.
 The exit status is 1 when the result is rejected, failed, or (but for a broadcast) unconfirmed.
@@ -165,62 +147,55 @@ Examples:
   rtu2mqtt write --config config.yaml boiler --record program_step program=1 step=2 duration=30
   rtu2mqtt write --port /dev/ttyUSB0 --address 1 --map ./my-meter.yaml setpoint=21.5
   rtu2mqtt write --port /dev/ttyUSB0 --map ./my-meter.yaml --assign-address 7)");
-    command.callback([options, &outcome] { outcome = write_device(*options); });
 }
 
-void add_simulate(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<SimulateOptions>();
-    CLI::App& command = *app.add_subcommand("simulate", "Serve simulated devices on ptys and loopback ports");
-    auto* site = add_value(command, "-c,--config", "FILE", options->config, "Serve every line of this site");
-    auto* map = add_value(command, "--map", "NAME", options->map, "Or serve one device with this map")->excludes(site);
-    add_value(command, "--option", "NAME=VALUE", options->map_options, "An option of that map")->needs(map);
-    command.add_option("--address", options->address, "Its address")
+void add_simulate_flags(CLI::App& command, SimulateOptions& options) {
+    auto* site = add_value(command, "-c,--config", "FILE", options.config, "Serve every line of this site");
+    auto* map = add_value(command, "--map", "NAME", options.map, "Or serve one device with this map")->excludes(site);
+    add_value(command, "--option", "NAME=VALUE", options.map_options, "An option of that map")->needs(map);
+    command.add_option("--address", options.address, "Its address")
         ->check(CLI::Range(1, 247))
         ->capture_default_str()
         ->needs(map);
-    command.add_option("--baud", options->baud, "Its baud rate")
+    command.add_option("--baud", options.baud, "Its baud rate")
         ->check(CLI::Range(50, 4'000'000))
         ->capture_default_str()
         ->needs(map);
-    add_value(command, "--link", "PATH", options->link, "Where to link its pty")->needs(map);
-    add_value(command, "--reply-delay", "DURATION", options->reply_delay, "How long a device thinks")
+    add_value(command, "--link", "PATH", options.link, "Where to link its pty")->needs(map);
+    add_value(command, "--reply-delay", "DURATION", options.reply_delay, "How long a device thinks")
         ->capture_default_str();
-    command.add_flag("--no-wire-time", options->no_wire_time, "Bytes and pauses take no time");
-    add_list(command, "--off", "DEVICE", options->off, "Devices that are switched off");
-    add_value(command, "--off-from", "DURATION", options->off_from, "They are off only from this time on")
+    command.add_flag("--no-wire-time", options.no_wire_time, "Bytes and pauses take no time");
+    add_list(command, "--off", "DEVICE", options.off, "Devices that are switched off");
+    add_value(command, "--off-from", "DURATION", options.off_from, "They are off only from this time on")
         ->needs("--off");
-    add_value(command, "--off-until", "DURATION", options->off_until, "They come back at this time")->needs("--off");
-    command.add_option("--seed", options->seed, "For motion and faults")->capture_default_str();
-    command.add_option("--values", options->values, "With `address`, each register tells where it is")
+    add_value(command, "--off-until", "DURATION", options.off_until, "They come back at this time")->needs("--off");
+    command.add_option("--seed", options.seed, "For motion and faults")->capture_default_str();
+    command.add_option("--values", options.values, "With `address`, each register tells where it is")
         ->check(CLI::IsMember({"plausible", "address"}))
         ->capture_default_str();
-    command.add_option("--changing", options->changing, "The share of measurements that change, once a second")
+    command.add_option("--changing", options.changing, "The share of measurements that change, once a second")
         ->check(CLI::Range(0.0, 1.0));
-    add_list(command, "--faults", "LIST", options->faults,
+    add_list(command, "--faults", "LIST", options.faults,
              "Any of late, doubled, torn, corrupt, foreign, wrong_length, noise, silent, bursts, babble; or all");
-    command.add_option("--fault-rate", options->fault_rate, "The share of replies that get a fault")
+    command.add_option("--fault-rate", options.fault_rate, "The share of replies that get a fault")
         ->check(CLI::Range(0.0, 1.0))
         ->capture_default_str();
-    command.add_option("--fault-every", options->fault_every, "Or exactly every Nth reply gets one")
+    command.add_option("--fault-every", options.fault_every, "Or exactly every Nth reply gets one")
         ->check(CLI::Range(1, 1'000'000))
         ->excludes("--fault-rate");
-    add_value(command, "--log", "FILE", options->log, "Write one line for each request");
+    add_value(command, "--log", "FILE", options.log, "Write one line for each request");
     command.footer(R"(It prints where each line is, then `ready`, and runs until Ctrl-C.
 
 Examples:
   rtu2mqtt simulate --config config.yaml
   rtu2mqtt simulate --map ./my-meter.yaml --address 7 --link /tmp/meter
   rtu2mqtt simulate --config config.yaml --values address --faults all --log requests.log)");
-    command.callback([options, &outcome] { outcome = simulate(*options); });
 }
 
-void add_import(CLI::App& app, Checked<>& outcome) {
-    auto options = std::make_shared<ImportOptions>();
-    importer::ImportFlags& flags = options->flags;
-    CLI::App& command =
-        *app.add_subcommand("import", "Make a map of a register table or Home Assistant's modbus: YAML");
-    command.add_option("file", options->file, "A CSV, TSV or YAML file")->required();
-    add_value(command, "-o,--output", "FILE", options->output, "Write the map to this new file");
+void add_import_flags(CLI::App& command, ImportOptions& options) {
+    importer::ImportFlags& flags = options.flags;
+    command.add_option("file", options.file, "A CSV, TSV or YAML file")->required();
+    add_value(command, "-o,--output", "FILE", options.output, "Write the map to this new file");
     command.add_option("--name", flags.name, "The device's name");
     command.add_option("--base", flags.base, "The number that the table gives the first holding register")
         ->check(CLI::IsMember({0, 1, 40000, 40001}));
@@ -235,7 +210,7 @@ void add_import(CLI::App& app, Checked<>& outcome) {
         ->check(CLI::IsMember({"multiplies", "divides"}));
     command.add_option("--hub", flags.hub, "Which of Home Assistant's hubs");
     command.add_option("--address", flags.address, "Which device on that hub")->check(CLI::Range(0, 255));
-    command.add_flag("--json", options->json, "Print the map and the notes as JSON");
+    command.add_flag("--json", options.json, "Print the map and the notes as JSON");
     command.footer(
         R"(All that is not carried over is listed. Where the file is ambiguous, it names the flag to give (status 2).
 
@@ -243,7 +218,15 @@ Examples:
   rtu2mqtt import registers.csv --name "Acme meter" --output maps/acme-meter.yaml
   rtu2mqtt import registers.tsv --base 1 --table holding --order cdab
   rtu2mqtt import configuration.yaml --hub boiler_room --address 3)");
-    command.callback([options, &outcome] { outcome = import_file(*options); });
+}
+
+template <typename Options>
+void add_command(CLI::App& app, Checked<>& outcome, const char* name, const char* summary,
+                 void (*add_flags)(CLI::App&, Options&), Checked<> (*perform)(const Options&)) {
+    auto options = std::make_shared<Options>();
+    CLI::App& command = *app.add_subcommand(name, summary);
+    add_flags(command, *options);
+    command.callback([options, perform, &outcome] { outcome = perform(*options); });
 }
 
 }  // namespace
@@ -254,14 +237,19 @@ int run_command_line(int argc, char** argv) {
     app.require_subcommand(1);
 
     Checked<> outcome;
-    add_run(app, outcome);
-    add_check(app, outcome);
-    add_maps(app, outcome);
-    add_import(app, outcome);
-    add_scan(app, outcome);
-    add_read(app, outcome);
-    add_write(app, outcome);
-    add_simulate(app, outcome);
+    add_command(app, outcome, "run", "Run the bridge", add_run_flags, run);
+    add_command(app, outcome, "check", "Check a site file and its maps, and show each line's load", add_check_flags,
+                check_site);
+    add_command(app, outcome, "maps", "List the device maps, or one map's options and points", add_maps_flags,
+                show_maps);
+    add_command(app, outcome, "import", "Make a map of a register table or Home Assistant's modbus: YAML",
+                add_import_flags, import_file);
+    add_command(app, outcome, "scan", "Find the devices on a line, and suggest a site file", add_scan_flags, scan_line);
+    add_command(app, outcome, "read", "Show a device's points, raw registers or records", add_read_flags, read_device);
+    add_command(app, outcome, "write", "Write points through the daemon's guards, or assign an address",
+                add_write_flags, write_device);
+    add_command(app, outcome, "simulate", "Serve simulated devices on ptys and loopback ports", add_simulate_flags,
+                simulate);
 
     try {
         app.parse(argc, argv);

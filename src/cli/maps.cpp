@@ -8,6 +8,7 @@
 #include "config/keys.hpp"
 #include "config/map_library.hpp"
 #include "config/site.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
@@ -22,8 +23,7 @@ std::string values_taken_by(const model::Point& point) {
     const model::Case& meaning = point.cases.back();
     if (point.writing.press) return "PRESS";
     if (meaning.labels) {
-        std::vector<std::string> texts;
-        for (const model::Label& label : *meaning.labels) texts.push_back(label.text);
+        const auto texts = model::transformed(*meaning.labels, &model::Label::text);
         if (texts.size() > most_labels) return fmt::format("{} labels", texts.size());
         return model::printable(fmt::format("{}", fmt::join(texts, "|")), 48);
     }
@@ -102,14 +102,7 @@ void print_list(const std::vector<config::MapSummary>& summaries) {
 
 Checked<> list_maps(const config::MapLibrary& library, bool json) {
     config::Problems problems;
-    std::vector<config::MapSummary> summaries;
-    for (const std::string& name : library.names()) {
-        if (auto summary = library.describe(name)) {
-            summaries.push_back(std::move(*summary));
-        } else {
-            std::ranges::copy(summary.error(), std::back_inserter(problems));
-        }
-    }
+    const std::vector<config::MapSummary> summaries = library.describe_all(problems);
     if (json) {
         std::cout << model::Json::array(summaries, config::to_list_entry).indented() << '\n';
     } else {

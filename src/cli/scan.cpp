@@ -25,16 +25,9 @@ constexpr Duration usual_scan_timeout = std::chrono::milliseconds{200};
 /// A broken map gives a warning, and the scan goes on without it.
 Maps load_maps(std::vector<fs::path> folders) {
     std::ranges::copy(config::installed_map_dirs(), std::back_inserter(folders));
-    const config::MapLibrary library{std::move(folders)};
-    Maps maps;
-    for (const std::string& name : library.names()) {
-        auto map = library.describe(name);
-        if (map) {
-            maps.push_back(std::move(*map));
-        } else {
-            print_warnings(map.error());
-        }
-    }
+    config::Problems problems;
+    Maps maps = config::MapLibrary{std::move(folders)}.describe_all(problems);
+    print_warnings(problems);
     return maps;
 }
 

@@ -1,3 +1,5 @@
+#include "commissioning/write.hpp"
+
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -6,9 +8,8 @@
 #include "cli/commands.hpp"
 #include "cli/output/write_report.hpp"
 #include "cli/support/connection.hpp"
-#include "commissioning/broadcast.hpp"
 #include "commissioning/syntax.hpp"
-#include "commissioning/write_values.hpp"
+#include "commissioning/write.hpp"
 #include "config/reader.hpp"
 #include "model/text.hpp"
 
@@ -42,8 +43,7 @@ public:
             print_write_report(std::cout, report_);
         }
         const Status status = report_.result.status;
-        const bool is_done =
-            status == Status::ok || status == Status::unchanged || (is_broadcast && status == Status::unconfirmed);
+        const bool is_done = model::is_success(status) || (is_broadcast && status == Status::unconfirmed);
         return is_done ? Checked<>{} : failed("");
     }
 

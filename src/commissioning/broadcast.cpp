@@ -1,7 +1,6 @@
-#include "commissioning/broadcast.hpp"
-
 #include <fmt/core.h>
 
+#include "commissioning/write.hpp"
 #include "config/reader.hpp"
 
 namespace rtu2mqtt::commissioning {

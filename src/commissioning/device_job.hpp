@@ -3,7 +3,6 @@
 #include <string>
 
 #include "commissioning/job.hpp"
-#include "commissioning/target.hpp"
 #include "device/write/writer.hpp"
 
 namespace rtu2mqtt::commissioning {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/format.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::commissioning {
@@ -13,12 +14,9 @@ std::optional<std::vector<PointIndex>> fingerprint_points(const model::DeviceMap
     if (!map.fingerprint) return std::nullopt;
     const model::Fingerprint& fingerprint = *map.fingerprint;
     std::vector<PointIndex> points;
-    const auto add_once = [&](PointIndex point) {
-        if (std::ranges::count(points, point) == 0) points.push_back(point);
-    };
     const auto add = [&](PointIndex point) {
-        std::ranges::for_each(map.points[point].depends_on, add_once);
-        add_once(point);
+        for (const PointIndex input : map.points[point].depends_on) model::add_once(points, input);
+        model::add_once(points, point);
     };
     for (const auto& text : fingerprint.texts) add(text.point);
     if (fingerprint.when) std::ranges::for_each(fingerprint.when->inputs(), add);

@@ -2,8 +2,11 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "bus/line.hpp"
+#include "modbus/link_settings.hpp"
+#include "model/device_spec.hpp"
 #include "model/result.hpp"
 
 namespace rtu2mqtt::commissioning {
@@ -11,6 +14,17 @@ namespace rtu2mqtt::commissioning {
 using bus::Task;
 using model::Duration;
 using model::Result;
+
+/// The device that a job is for, and its line.
+struct Target {
+    modbus::LinkSettings link{};
+    model::Duration silence{};
+    model::DeviceSpec device{};
+    /// False for a device that only flags describe. It has no `writable` list, and its neighbours are not known.
+    bool is_from_site = false;
+    /// The site's other devices on the same line.
+    std::vector<model::DeviceSpec> neighbours{};
+};
 
 /// Reports how many of a job's steps are done, and what the job is doing now.
 using OnProgress = std::function<void(std::size_t done, std::size_t total, const std::string& activity)>;

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "commissioning/job.hpp"
-#include "commissioning/target.hpp"
 
 // The three jobs of `read`: points, raw registers, and a record's entries.
 namespace rtu2mqtt::commissioning {

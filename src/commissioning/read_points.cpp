@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "commissioning/repeated_read.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::commissioning {
@@ -111,9 +112,7 @@ Result<Points> choose_points(const model::DeviceMap& map, const std::vector<std:
         const Points matched =
             shown_points(map, [&](const model::Point& point) { return model::matches_pattern(pattern, point.name); });
         if (matched.empty()) return model::failure(why_no_point(map, pattern));
-        for (const PointIndex point : matched) {
-            if (std::ranges::count(chosen, point) == 0) chosen.push_back(point);
-        }
+        for (const PointIndex point : matched) model::add_once(chosen, point);
     }
     if (chosen.empty() && is_watched) {
         chosen = shown_points(

@@ -5,7 +5,7 @@
 #include "commissioning/repeated_read.hpp"
 #include "commissioning/syntax.hpp"
 #include "config/keys.hpp"
-#include "config/register_number.hpp"
+#include "config/reader.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::commissioning {

@@ -6,6 +6,7 @@
 #include "commissioning/read.hpp"
 #include "commissioning/syntax.hpp"
 #include "config/reader.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::commissioning {
@@ -164,11 +165,7 @@ Result<RecordQuery> parse_record_query(const model::DeviceMap& map, const std::s
 }
 
 Result<Payloads> selector_values(const model::Point& selector, const model::Format& format, const std::string& asked) {
-    if (asked.empty() && format.labels) {
-        Payloads labels;
-        for (const model::Label& label : *format.labels) labels.push_back(label.text);
-        return labels;
-    }
+    if (asked.empty() && format.labels) return model::transformed(*format.labels, &model::Label::text);
     if (format.limit_problem) return failure(*format.limit_problem);
     if (asked.empty() && (!format.min || !format.max)) return failure("the map gives no limits; give a range");
 

@@ -1,4 +1,4 @@
-#include "commissioning/write_values.hpp"
+#include "commissioning/write.hpp"
 
 namespace rtu2mqtt::commissioning {
 namespace {

@@ -6,7 +6,7 @@
 #include "config/environment.hpp"
 #include "config/map/builder.hpp"
 #include "config/map/options.hpp"
-#include "config/writable.hpp"
+#include "model/text.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
@@ -37,15 +37,11 @@ Loaded<SharedMap> built(const std::optional<MapSource>& source, const Options& o
 
 }  // namespace
 
-std::vector<fs::path> installed_map_dirs() { return installed_map_dirs(process_environment()); }
-
 std::vector<fs::path> installed_map_dirs(const Environment& environment) {
     std::vector<fs::path> folders;
     if (const auto found = environment.find("RTU2MQTT_MAP_PATH"); found != environment.end()) {
-        for (std::string_view rest = found->second; !rest.empty();) {
-            const std::string_view folder = rest.substr(0, rest.find(':'));
+        for (const std::string_view folder : model::split(found->second, ":")) {
             if (!folder.empty()) folders.emplace_back(folder);
-            rest.remove_prefix(std::min(folder.size() + 1, rest.size()));
         }
     }
     std::error_code ignored;
@@ -83,20 +79,26 @@ Loaded<MapSummary> MapLibrary::describe(const std::string& name) const {
     return summary;
 }
 
-Loaded<model::DeviceSpec> MapLibrary::make_device(const std::string& name, const Options& options, std::uint8_t address,
-                                                  const std::vector<std::string>& writable) const {
-    const auto map = load(name, options);
-    if (!map) return tl::make_unexpected(map.error());
-    model::DeviceSpec device{.name = "device", .title = (*map)->name, .line = "line", .address = address, .map = *map};
+std::vector<MapSummary> MapLibrary::describe_all(Problems& problems) const {
+    std::vector<MapSummary> summaries;
+    for (const std::string& name : names()) {
+        if (auto summary = describe(name)) {
+            summaries.push_back(std::move(*summary));
+        } else {
+            std::ranges::copy(summary.error(), std::back_inserter(problems));
+        }
+    }
+    return summaries;
+}
 
-    std::vector<Node> patterns;
-    patterns.reserve(writable.size());
-    for (const std::string& pattern : writable) patterns.emplace_back(command_line(), pattern);
-    Report report;
-    Report warnings;
-    allow_writes(Setting{Node{command_line(), std::move(patterns)}, "writable", report}, device, warnings);
-    if (report.count() != 0) return tl::make_unexpected(report.problems());
-    return device;
+Loaded<model::DeviceSpec> MapLibrary::make_device(const std::string& name, const Options& options,
+                                                  std::uint8_t address) const {
+    return load(name, options).map([&](const SharedMap& map) {
+        model::DeviceSpec device{.name = "device", .title = map->name, .line = "line", .address = address, .map = map};
+        device.writable_points.resize(map->points.size());
+        device.writable_records.resize(map->records.size());
+        return device;
+    });
 }
 
 model::Json to_list_entry(const MapSummary& map) {
@@ -111,7 +113,7 @@ Loaded<SharedMap> parse_map(std::string_view text, const Options& options) {
     const auto document = parse_document(text, "map.yaml");
     if (!document) return tl::make_unexpected(document.error());
     Report report;
-    return built(MapSources{installed_map_dirs(), report}.from_document(*document, "map.yaml"), options, report);
+    return built(MapSources{installed_map_dirs(), report}.from_document(*document, {"map.yaml"}), options, report);
 }
 
 }  // namespace rtu2mqtt::config

@@ -48,8 +48,7 @@ model::Json to_json(const MapSummary& map);
 model::Json to_list_entry(const MapSummary& map);
 
 /// The folders in `RTU2MQTT_MAP_PATH`, then the one that belongs to this executable.
-std::vector<std::filesystem::path> installed_map_dirs();
-std::vector<std::filesystem::path> installed_map_dirs(const Environment& environment);
+std::vector<std::filesystem::path> installed_map_dirs(const Environment& environment = process_environment());
 
 /// The maps in some folders. If two have the same name, the one in the earlier folder is used.
 /// The path of a `.yaml` file can be given instead of a map's name.
@@ -63,11 +62,12 @@ public:
     [[nodiscard]] Loaded<SharedMap> load(const std::string& name, const Options& options = {}) const;
 
     [[nodiscard]] Loaded<MapSummary> describe(const std::string& name) const;
+    /// Leaves out the maps that have mistakes, and adds those to `problems`.
+    [[nodiscard]] std::vector<MapSummary> describe_all(Problems& problems) const;
 
-    /// A device without a site file. `writable` is as in a site file.
+    /// A device without a site file. Nothing of it is writable.
     [[nodiscard]] Loaded<model::DeviceSpec> make_device(const std::string& name, const Options& options,
-                                                        std::uint8_t address,
-                                                        const std::vector<std::string>& writable = {}) const;
+                                                        std::uint8_t address) const;
 
 private:
     std::vector<std::filesystem::path> folders_;

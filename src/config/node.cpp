@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::config {
@@ -124,10 +125,8 @@ std::string Node::quoted() const {
 }
 
 Node mapping_of(const std::map<std::string, std::string>& values, const Position& at) {
-    std::vector<Entry> entries;
-    entries.reserve(values.size());
-    for (const auto& [key, value] : values) entries.push_back({Node{at, key}, Node{at, value}});
-    return Node{at, std::move(entries)};
+    const auto entry = [&](const auto& pair) { return Entry{Node{at, pair.first}, Node{at, pair.second}}; };
+    return Node{at, model::transformed(values, entry)};
 }
 
 std::string canonical(const Node& node) {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::config {
@@ -73,19 +73,6 @@ std::string suggestion(std::string_view word, std::span<const std::string> candi
     return fmt::format("choose from {}", fmt::join(candidates, ", "));
 }
 
-std::optional<model::Decimal> parse_number(std::string_view text) {
-    text = model::trimmed(text);
-    const bool negative = text.starts_with('-');
-    const std::string_view magnitude = text.substr(negative ? 1 : 0);
-    if (!magnitude.starts_with("0x") && !magnitude.starts_with("0X")) return model::Decimal::parse(text);
-
-    std::uint64_t whole = 0;
-    const char* end = magnitude.data() + magnitude.size();
-    const auto [stop, error] = std::from_chars(magnitude.data() + 2, end, whole, 16);
-    if (error != std::errc{} || stop != end) return std::nullopt;
-    return negative ? model::Decimal{} - model::Decimal::from_unsigned(whole) : model::Decimal::from_unsigned(whole);
-}
-
 std::optional<std::int64_t> parse_integer(std::string_view text) {
     // These are refused because they are ambiguous: `1.000` may mean a thousand, and `1E2` may mean 0x1E2.
     const bool is_hexadecimal = text.find_first_of("xX") != std::string_view::npos;
@@ -109,6 +96,17 @@ std::optional<model::Duration> parse_duration(std::string_view text) {
         if (nanoseconds && *nanoseconds <= year) return std::chrono::nanoseconds{*nanoseconds};
     }
     return std::nullopt;
+}
+
+std::optional<Location> parse_register_number(std::string_view text) {
+    text = model::trimmed(text);
+    if (text.size() < 5 || text.size() > 6 || text.find_first_not_of("0123456789") != std::string_view::npos) {
+        return std::nullopt;
+    }
+    const std::size_t table = std::string_view{"0134"}.find(text.front());
+    const std::int64_t number = parse_integer(text.substr(1)).value_or(0);
+    if (table == std::string_view::npos || number < 1 || number > 65536) return std::nullopt;
+    return Location{static_cast<model::Table>(table), static_cast<std::uint16_t>(number - 1)};
 }
 
 bool is_name(std::string_view text) {
@@ -157,8 +155,8 @@ std::optional<bool> Setting::boolean() const {
     const auto word = text();
     if (!word) return std::nullopt;
     const std::string lower = model::lower_case(model::trimmed(*word));
-    if (lower == "true" || lower == "yes" || lower == "on" || lower == "1") return true;
-    if (lower == "false" || lower == "no" || lower == "off" || lower == "0") return false;
+    if (model::is_listed(lower, "true yes on 1")) return true;
+    if (model::is_listed(lower, "false no off 0")) return false;
     return reject_value("is neither true nor false");
 }
 
@@ -209,9 +207,7 @@ std::optional<std::size_t> Setting::index_among(Names names) const {
 std::vector<Setting> Setting::items() const {
     if (node().is_scalar()) return {*this};
     if (node().is_mapping()) reject("takes a list, not a mapping; start each item with -, or put them in [ ]");
-    std::vector<Setting> items;
-    for (const Node& item : node().items()) items.emplace_back(item, label_, *report_);
-    return items;
+    return model::transformed(node().items(), [this](const Node& item) { return Setting{item, label_, *report_}; });
 }
 
 bool Setting::is_mapping() const {

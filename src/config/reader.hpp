@@ -11,7 +11,7 @@
 
 #include "config/node.hpp"
 #include "config/problem.hpp"
-#include "model/decimal.hpp"
+#include "model/field.hpp"
 #include "model/time.hpp"
 
 namespace rtu2mqtt::config {
@@ -46,11 +46,20 @@ using Names = std::span<const std::string_view>;
 /// "did you mean 'x'?" when one is near `word`, or else what there is to choose from.
 std::string suggestion(std::string_view word, std::span<const std::string> candidates);
 
-/// Decimal (`010` is ten) or `0x` hexadecimal, and for `parse_number` a fraction too.
+using model::parse_number;
+
+/// As `parse_number`, but without a fraction or an exponent.
 std::optional<std::int64_t> parse_integer(std::string_view text);
-std::optional<model::Decimal> parse_number(std::string_view text);
 /// `200ms`, `1.5 s`, `10min`, `2h`.
 std::optional<model::Duration> parse_duration(std::string_view text);
+
+struct Location {
+    model::Table table = model::Table::holding;
+    std::uint16_t address = 0;
+};
+
+/// A table's digit, then four or five digits that count from 1: `30545` is input 544.
+std::optional<Location> parse_register_number(std::string_view text);
 
 /// Whether it is made of `a-z 0-9 _`.
 bool is_name(std::string_view text);

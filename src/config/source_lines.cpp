@@ -56,13 +56,7 @@ bool starts_with_key(std::string_view line) {
 
 }  // namespace
 
-SourceLines::SourceLines(std::string_view text) {
-    while (!text.empty()) {
-        const std::size_t length = std::min(text.find('\n'), text.size());
-        lines_.push_back(text.substr(0, length));
-        text.remove_prefix(std::min(length + 1, text.size()));
-    }
-}
+SourceLines::SourceLines(std::string_view text) : lines_{model::split(text, "\n")} {}
 
 std::string_view SourceLines::at(int line) const {
     return line >= 1 && line <= std::ssize(lines_) ? lines_[static_cast<std::size_t>(line - 1)] : std::string_view{};

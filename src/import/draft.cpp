@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "model/json.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::importer {
@@ -39,9 +40,7 @@ std::string yaml_text(std::string_view text) {
 }
 
 std::string flow_mapping(const DraftKeys& keys) {
-    std::vector<std::string> entries;
-    entries.reserve(keys.size());
-    for (const auto& [key, value] : keys) entries.push_back(fmt::format("{}: {}", key, value));
+    const auto entries = model::transformed(keys, [](const auto& key) { return key.first + ": " + key.second; });
     return fmt::format("{{{}}}", fmt::join(entries, ", "));
 }
 

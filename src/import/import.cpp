@@ -9,7 +9,6 @@
 #include "config/map/blocks.hpp"
 #include "config/map_library.hpp"
 #include "import/formats/formats.hpp"
-#include "import/words.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::importer {
@@ -73,7 +72,7 @@ private:
             const std::string& reason = loaded.error().front().message;
             const std::string key = reason.substr(0, reason.find(':'));
             const std::string cause = reason.substr(0, reason.find(';'));
-            if (!is_one_of(key, dispensable) || !erase_key(point, key)) {
+            if (!model::is_listed(key, dispensable) || !erase_key(point, key)) {
                 draft_.leave_out(point.line, point.title, cause);
                 return false;
             }

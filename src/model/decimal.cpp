@@ -8,6 +8,8 @@
 #include <cmath>
 #include <limits>
 
+#include "model/text.hpp"
+
 namespace rtu2mqtt::model {
 namespace {
 
@@ -22,9 +24,9 @@ std::string without_point(std::string_view number) {
 }
 
 template <typename Number>
-std::optional<Number> read_all_of(std::string_view text) {
+std::optional<Number> read_all_of(std::string_view text, auto... base) {
     Number number{};
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base...);
     if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
     return number;
 }
@@ -112,6 +114,14 @@ std::optional<Decimal> Decimal::parse(std::string_view text) {
     const auto number = read_all_of<double>(text);
     if (!number || !std::isfinite(*number)) return std::nullopt;
     return from_scientific(text);
+}
+
+std::optional<Decimal> parse_number(std::string_view text) {
+    text = trimmed(text);
+    if (!equal_ignoring_case(magnitude(text).substr(0, 2), "0x")) return Decimal::parse(text);
+    const auto whole = read_all_of<std::uint64_t>(magnitude(text).substr(2), 16);
+    if (!whole) return std::nullopt;
+    return is_negative(text) ? Decimal{} - Decimal::from_unsigned(*whole) : Decimal::from_unsigned(*whole);
 }
 
 std::optional<Decimal> Decimal::shortest(float number) {

@@ -62,6 +62,9 @@ private:
     std::string text_ = "0";
 };
 
+/// A number as files give it: decimal (`010` is ten) or `0x` hexadecimal, with any space around it.
+std::optional<Decimal> parse_number(std::string_view text);
+
 /// Both ends are included.
 struct Range {
     Decimal low;

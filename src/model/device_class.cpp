@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 
+#include "model/lists.hpp"
+#include "model/text.hpp"
+
 namespace rtu2mqtt::model {
 namespace {
 
@@ -77,28 +80,12 @@ constexpr std::string_view micro_sign = "\u00B5";
 constexpr std::string_view greek_mu = "\u03BC";
 
 std::vector<std::string> entries_of(std::string_view list) {
-    std::vector<std::string> entries(1);
-    for (const char letter : list) {
-        if (letter == '|') {
-            entries.emplace_back();
-        } else {
-            entries.back() += letter;
-        }
-    }
-    return entries;
-}
-
-bool is_listed(std::string_view list, std::string_view entry) {
-    for (auto bar = list.find('|'); bar != std::string_view::npos; bar = list.find('|')) {
-        if (list.substr(0, bar) == entry) return true;
-        list.remove_prefix(bar + 1);
-    }
-    return list == entry;
+    return transformed(split(list, "|"), [](std::string_view entry) { return std::string{entry}; });
 }
 
 const NumberClasses* find_number_class(std::string_view name) {
     for (const NumberClasses& classes : number_classes) {
-        if (is_listed(classes.names, name)) return &classes;
+        if (is_listed(name, classes.names, '|')) return &classes;
     }
     return nullptr;
 }
@@ -134,7 +121,7 @@ std::vector<std::string> device_classes(Kind kind) {
 bool unit_fits(std::string_view device_class, std::string_view unit) {
     if (device_class == "ph" && unit == "pH") return true;
     const NumberClasses* classes = find_number_class(device_class);
-    return classes != nullptr && (classes->units == "*" || is_listed(classes->units, table_spelling(unit)));
+    return classes != nullptr && (classes->units == "*" || is_listed(table_spelling(unit), classes->units, '|'));
 }
 
 std::string home_assistant_unit(std::string_view device_class, std::string_view unit) {
@@ -147,9 +134,9 @@ std::string home_assistant_unit(std::string_view device_class, std::string_view 
 
 bool state_class_fits(std::string_view device_class, std::string_view state_class) {
     if (state_class.empty()) return true;
-    if (device_class.empty()) return is_listed(either, state_class);
+    if (device_class.empty()) return is_listed(state_class, either, '|');
     const NumberClasses* classes = find_number_class(device_class);
-    return classes != nullptr && is_listed(classes->state_classes, state_class);
+    return classes != nullptr && is_listed(state_class, classes->state_classes, '|');
 }
 
 }  // namespace rtu2mqtt::model

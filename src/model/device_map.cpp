@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "model/format.hpp"
+#include "model/lists.hpp"
 
 namespace rtu2mqtt::model {
 namespace {
@@ -13,35 +14,33 @@ using PointList = std::vector<PointIndex>;
 
 constexpr std::size_t longest_chain = 16;
 
-void add_once(PointList& list, std::span<const PointIndex> more) {
-    for (const PointIndex index : more) {
-        if (std::ranges::find(list, index) == list.end()) list.push_back(index);
-    }
+void add_each_once(PointList& list, std::span<const PointIndex> more) {
+    for (const PointIndex index : more) add_once(list, index);
 }
 
 /// The points that a point's case, scale, offset and unit depend on.
 PointList meaning_inputs(const Point& point) {
     PointList inputs;
     for (const Case& each : point.cases) {
-        if (each.when) add_once(inputs, each.when->inputs());
-        add_once(inputs, each.scale.inputs());
-        add_once(inputs, each.offset.inputs());
-        if (each.unit_from) add_once(inputs, {&*each.unit_from, 1});
+        if (each.when) add_each_once(inputs, each.when->inputs());
+        add_each_once(inputs, each.scale.inputs());
+        add_each_once(inputs, each.offset.inputs());
+        if (each.unit_from) add_once(inputs, *each.unit_from);
     }
     return inputs;
 }
 
 PointList value_inputs(const Point& point) {
     PointList inputs = meaning_inputs(point);
-    for (const Condition& condition : point.unknown_when) add_once(inputs, condition.test.inputs());
+    for (const Condition& condition : point.unknown_when) add_each_once(inputs, condition.test.inputs());
     return inputs;
 }
 
 PointList limit_inputs(const Point& point) {
     PointList inputs;
     for (const Case& each : point.cases) {
-        if (each.min) add_once(inputs, each.min->inputs());
-        if (each.max) add_once(inputs, each.max->inputs());
+        if (each.min) add_each_once(inputs, each.min->inputs());
+        if (each.max) add_each_once(inputs, each.max->inputs());
     }
     return inputs;
 }
@@ -61,8 +60,8 @@ public:
         PointList& depends_on = points_[index].depends_on;
         for (const PointIndex input : value_inputs(points_[index])) {
             if (auto visited = visit(input); !visited) return visited;
-            add_once(depends_on, points_[input].depends_on);
-            add_once(depends_on, {&input, 1});
+            add_each_once(depends_on, points_[input].depends_on);
+            add_once(depends_on, input);
             length = std::max(length, *chain_lengths_[input] + 1);
         }
         path_.pop_back();
@@ -110,26 +109,18 @@ std::optional<std::size_t> DeviceMap::find_record(std::string_view record_name) 
 }
 
 Point polling_switch() {
-    Point point;
-    point.name = "polling";
-    point.role = Role::polling_switch;
-    point.access = Access::read_write;
-    point.field.type = Type::boolean;
-    point.display.name = "Polling";
-    point.display.description = "Turn it off to leave the instrument alone for a while";
-    point.display.icon = "mdi:sync";
-    point.display.category = Category::config;
-    point.fixed_format = std::make_shared<const Format>();
-    return point;
+    return {.name = "polling",
+            .role = Role::polling_switch,
+            .access = Access::read_write,
+            .field = {.type = Type::boolean},
+            .display = {.name = "Polling",
+                        .description = "Turn it off to leave the instrument alone for a while",
+                        .icon = "mdi:sync",
+                        .category = Category::config},
+            .fixed_format = std::make_shared<const Format>()};
 }
 
 tl::expected<void, LinkError> link_points(std::vector<Point>& points) {
-    for (Point& point : points) {
-        point.depends_on.clear();
-        point.dependents.clear();
-        point.limits_of.clear();
-        point.fixed_format.reset();
-    }
     DependencyWalk walk{points};
     for (PointIndex index = 0; index < points.size(); ++index) {
         if (auto visited = walk.visit(index); !visited) return visited;

@@ -123,7 +123,7 @@ struct LinkError {
 };
 
 /// Works out what each point depends on, and the formats that never change. Fails on a cycle, and on a chain
-/// of dependencies that is too long.
+/// of dependencies that is too long. Call it once, when the points are complete.
 tl::expected<void, LinkError> link_points(std::vector<Point>& points);
 
 }  // namespace rtu2mqtt::model

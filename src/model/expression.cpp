@@ -25,30 +25,16 @@ double bit_of(double number, double position) {
     return static_cast<double>((static_cast<std::int64_t>(number) >> static_cast<int>(position)) & 1);
 }
 
-/// Takes a number such as `0x1F` off the front of the text.
-std::optional<std::uint64_t> take_hexadecimal(std::string_view& text) {
-    if (!text.starts_with("0x") && !text.starts_with("0X")) return std::nullopt;
+/// Tells muparser of a number such as `0x1F` at the start of the text.
+int recognise_hexadecimal(const char* rest, int* position, double* value) {
+    const std::string_view text = rest;
+    if (!text.starts_with("0x") && !text.starts_with("0X")) return 0;
     std::uint64_t number = 0;
-    const auto [end, error] = std::from_chars(text.data() + 2, text.data() + text.size(), number, 16);
-    if (error != std::errc{}) return std::nullopt;
-    text.remove_prefix(static_cast<std::size_t>(end - text.data()));
-    return number;
-}
-
-int recognise_hexadecimal(const char* text, int* position, double* value) {
-    std::string_view rest = text;
-    const auto number = take_hexadecimal(rest);
-    if (!number) return 0;
-    *position += static_cast<int>(rest.data() - text);
-    *value = static_cast<double>(*number);
+    const auto [end, error] = std::from_chars(rest + 2, rest + text.size(), number, 16);
+    if (error != std::errc{}) return 0;
+    *position += static_cast<int>(end - rest);
+    *value = static_cast<double>(number);
     return 1;
-}
-
-std::optional<Decimal> plain_number(std::string_view text) {
-    if (auto number = Decimal::parse(text)) return number;
-    const auto number = take_hexadecimal(text);
-    if (!number || !text.empty()) return std::nullopt;
-    return Decimal::from_unsigned(*number);
 }
 
 /// muparser takes a lone `=` as an assignment.
@@ -143,7 +129,7 @@ private:
 Expression::Expression(Decimal constant) : constant_{std::move(constant)} {}
 
 Result<Expression> Expression::parse(const std::string& text, const Resolver& resolve) {
-    if (auto number = plain_number(trimmed(text))) return Expression{std::move(*number)};
+    if (auto number = parse_number(text)) return Expression{std::move(*number)};
 
     Expression expression{Decimal{}};
     expression.formula_ = std::make_shared<Formula>(trimmed(text));

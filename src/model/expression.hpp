@@ -3,10 +3,8 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string>
-#include <vector>
 
 #include "model/result.hpp"
 #include "model/value.hpp"

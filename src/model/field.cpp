@@ -114,13 +114,6 @@ Value decode_integer(const Field& field, std::uint64_t integer) {
                                                         : Decimal::from_unsigned(bits);
 }
 
-std::optional<Decimal> raw_number(const Value& raw) {
-    if (const auto* number = std::get_if<Decimal>(&raw)) return *number;
-    if (const auto* on = std::get_if<bool>(&raw)) return Decimal{*on ? 1 : 0};
-    if (const auto* label = std::get_if<Label>(&raw)) return Decimal{label->code};
-    return std::nullopt;
-}
-
 Result<std::uint64_t> encode_on_off(const Field& field, const Decimal& number) {
     if (number == Decimal{0}) return 0;
     if (number != Decimal{1}) return failure("the value is neither ON nor OFF");
@@ -212,7 +205,7 @@ Result<Words> encode(const Field& field, const Value& raw) {
     if (field.type == Type::string) return encode_string(field, raw).map(in_wire_order);
     if (field.encoding() == Encoding::packed) return encode_packed(field, raw).map(in_wire_order);
 
-    const auto number = raw_number(raw);
+    const auto number = to_decimal(raw);
     if (!number) return failure("the value is not a number");
     return encode_integer(field, *number).map([&](std::uint64_t integer) { return words_of_integer(field, integer); });
 }

@@ -60,7 +60,7 @@ struct Field {
 /// The number of registers of a type. Nothing when the point's `length` or `layout` gives it.
 std::optional<std::uint16_t> fixed_length(Type type);
 
-/// Whether the layout's letters make a whole value of the type.
+/// Whether the layout's letters make a whole value of the type, which must be a packed one.
 Result<> check_layout(Type type, std::string_view layout);
 
 /// For each register of the field, the bits that a write of it sets.

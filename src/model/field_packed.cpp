@@ -162,9 +162,6 @@ const PackedCodec& codec_of(Type type) {
 }  // namespace
 
 Result<> check_layout(Type type, std::string_view layout) {
-    if (type_info(type).encoding != Encoding::packed) {
-        return failure(fmt::format("the type {} takes no layout", to_text(type)));
-    }
     const std::vector<LetterRule>& rules = codec_of(type).letters;
     std::string letters;
     for (const LetterRule& rule : rules) letters += rule.letter;

@@ -1,6 +1,8 @@
 #include "model/format.hpp"
 
 #include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -76,11 +78,7 @@ std::optional<Limit> limit_from(const std::optional<Expression>& expression, std
         format.limit_problem = fmt::format("the {} cannot be worked out: {}", which, value.error());
         return std::nullopt;
     }
-    Limit limit{std::move(*value), ""};
-    for (const std::string& name : expression->input_names()) {
-        limit.set_by += limit.set_by.empty() ? name : " and " + name;
-    }
-    return limit;
+    return Limit{std::move(*value), fmt::to_string(fmt::join(expression->input_names(), " and "))};
 }
 
 void add_limits(Format& format, const Point& point, const Case& chosen, Values values) {
@@ -130,9 +128,8 @@ std::optional<std::string> why_unknown(const Point& point, Values values) {
 }
 
 Value labelled(const Format& format, const Value& raw) {
-    std::optional<std::int64_t> code;
-    if (const auto* on = std::get_if<bool>(&raw)) code = *on ? 1 : 0;
-    if (const auto* number = std::get_if<Decimal>(&raw)) code = number->to_signed();
+    const auto number = to_decimal(raw);
+    const auto code = number ? number->to_signed() : std::nullopt;
     if (!code) return Unknown{"not a possible code"};
     const Label* label = label_of_code(format, *code);
     return label != nullptr ? *label : unlisted_label(*code);

@@ -1,5 +1,7 @@
 // The writing half of format.hpp: from a setter's payload to registers.
 #include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -7,6 +9,7 @@
 #include <limits>
 
 #include "model/format.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::model {
@@ -22,10 +25,6 @@ std::string value_as_subject(const Point& point, const Value& value) {
     if (point.secret) return "the value";
     if (const auto* label = std::get_if<Label>(&value)) return fmt::format("'{}' (code {})", label->text, label->code);
     return printable(to_text(value), 40);
-}
-
-bool is_one_of(std::string_view payload, std::initializer_list<std::string_view> words) {
-    return std::ranges::any_of(words, [&](std::string_view word) { return equal_ignoring_case(payload, word); });
 }
 
 std::string limit_in_words(const Limit& limit) {
@@ -60,13 +59,13 @@ Result<Setting> setting_of(const Field& field, const Value& raw, Value value) {
 }
 
 Result<Setting> prepare_press(const Point& point, std::string_view payload) {
-    if (!is_one_of(payload, {"PRESS"})) return failure(payload_as_subject(point, payload) + " is not PRESS");
+    if (!equal_ignoring_case(payload, "PRESS")) return failure(payload_as_subject(point, payload) + " is not PRESS");
     return setting_of(point.field, *point.writing.press, Text{"PRESS"});
 }
 
 Result<Setting> prepare_boolean(const Point& point, std::string_view payload) {
-    if (is_one_of(payload, {"ON", "true", "1"})) return setting_of(point.field, true, true);
-    if (is_one_of(payload, {"OFF", "false", "0"})) return setting_of(point.field, false, false);
+    if (is_listed(lower_case(payload), "on true 1")) return setting_of(point.field, true, true);
+    if (is_listed(lower_case(payload), "off false 0")) return setting_of(point.field, false, false);
     return failure(payload_as_subject(point, payload) + " is neither ON nor OFF");
 }
 
@@ -83,18 +82,13 @@ Labels labels_matching(const Labels& labels, std::string_view payload) {
     return matching;
 }
 
-std::string labels_in_words(const Labels& labels) {
-    std::string list;
-    for (const Label& label : labels) list += (list.empty() ? "" : ", ") + label.text;
-    return printable(list, 300);
-}
-
 Result<Setting> prepare_label(const Point& point, const Format& format, std::string_view payload) {
     if (!format.labels) return failure("its labels are not known");
     const Labels matching = labels_matching(*format.labels, payload);
     if (matching.size() == 1) return setting_of(point.field, matching.front(), matching.front());
+    const std::string all = fmt::to_string(fmt::join(transformed(*format.labels, &Label::text), ", "));
     return failure(fmt::format("{} is not {}one of: {}", payload_as_subject(point, payload),
-                               matching.empty() ? "" : "exactly ", labels_in_words(*format.labels)));
+                               matching.empty() ? "" : "exactly ", printable(all, 300)));
 }
 
 Result<Setting> prepare_text(const Point& point, std::string_view payload) {
@@ -104,13 +98,6 @@ Result<Setting> prepare_text(const Point& point, std::string_view payload) {
     if (!words) return failure(words.error());
     Value read_back = decode(point.field, *words);
     return Setting{std::move(read_back), std::move(*words)};
-}
-
-Result<Decimal> parse_number(const Point& point, std::string_view payload) {
-    if (auto number = Decimal::parse(payload)) return *number;
-    const bool has_comma = payload.find(',') != std::string_view::npos && !point.secret;
-    return failure(fmt::format("{} is not a number{}", payload_as_subject(point, payload),
-                               has_comma ? "; decimals take a point, not a comma" : ""));
 }
 
 Result<Setting> prepare_integer(const Point& point, const Format& format, const Decimal& number) {
@@ -154,9 +141,12 @@ Result<Setting> prepare_float(const Point& point, const Format& format, const De
 }
 
 Result<Setting> prepare_number(const Point& point, const Format& format, std::string_view payload) {
-    return parse_number(point, payload).and_then([&](const Decimal& number) {
-        return raw_range(point.field) ? prepare_integer(point, format, number) : prepare_float(point, format, number);
-    });
+    if (const auto number = Decimal::parse(payload)) {
+        return raw_range(point.field) ? prepare_integer(point, format, *number) : prepare_float(point, format, *number);
+    }
+    const bool has_comma = payload.find(',') != std::string_view::npos && !point.secret;
+    return failure(fmt::format("{} is not a number{}", payload_as_subject(point, payload),
+                               has_comma ? "; decimals take a point, not a comma" : ""));
 }
 
 Result<Setting> prepare_by_kind(const Point& point, const Format& format, std::string_view payload) {

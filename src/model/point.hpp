@@ -1,10 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "model/expression.hpp"
@@ -120,9 +120,16 @@ struct Point {
     /// Set when the format does not depend on any other point.
     std::shared_ptr<const Format> fixed_format{};
 
-    [[nodiscard]] Kind kind() const;
+    [[nodiscard]] Kind kind() const {
+        return kind(std::ranges::any_of(cases, [](const Case& each) { return each.labels != nullptr; }));
+    }
     /// For the loader, while the cases are not complete.
-    [[nodiscard]] Kind kind(bool has_labels) const;
+    [[nodiscard]] Kind kind(bool has_labels) const {
+        if (writing.press) return Kind::button;
+        if (has_labels && !field.flag) return Kind::label;
+        if (field.is_text()) return Kind::text;
+        return field.is_on_off() ? Kind::boolean : Kind::number;
+    }
 
     /// Whether MQTT clients can name it: it may be a Home Assistant entity, and the target of a command.
     [[nodiscard]] bool is_public() const { return role == Role::ordinary || role == Role::polling_switch; }

@@ -143,6 +143,23 @@ bool equal_ignoring_case(std::string_view left, std::string_view right) {
     return std::ranges::equal(left, right, {}, lower_letter, lower_letter);
 }
 
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    std::vector<std::string_view> pieces;
+    while (!text.empty()) {
+        pieces.push_back(text.substr(0, text.find_first_of(separators)));
+        text.remove_prefix(std::min(pieces.back().size() + 1, text.size()));
+    }
+    return pieces;
+}
+
+bool is_listed(std::string_view entry, std::string_view list, char separator) {
+    for (auto end = list.find(separator); end != std::string_view::npos; end = list.find(separator)) {
+        if (list.substr(0, end) == entry) return true;
+        list.remove_prefix(end + 1);
+    }
+    return list == entry;
+}
+
 // Not fnmatch, for which brackets and backslashes are special too.
 bool matches_pattern(const std::string& pattern, const std::string& text) {
     std::string_view wanted = pattern;

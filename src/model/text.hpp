@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace rtu2mqtt::model {
 
@@ -25,6 +26,12 @@ std::string printable(std::string_view text, std::size_t longest = 80);
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
 bool equal_ignoring_case(std::string_view left, std::string_view right);
+
+/// The pieces between any of the separators. A separator at the very end starts no further piece.
+std::vector<std::string_view> split(std::string_view text, std::string_view separators);
+
+/// Whether `entry` is one of those that stand in `list` with the separator between them.
+bool is_listed(std::string_view entry, std::string_view list, char separator = ' ');
 
 /// `*` stands for any run of characters and `?` for one.
 bool matches_pattern(const std::string& pattern, const std::string& text);

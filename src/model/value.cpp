@@ -18,11 +18,16 @@ std::string to_json(const Value& value) {
     return is_known(value) ? json_string(to_text(value)) : "null";
 }
 
-std::optional<double> to_number(const Value& value) {
-    if (const auto* number = std::get_if<Decimal>(&value)) return number->to_double();
-    if (const auto* on = std::get_if<bool>(&value)) return *on ? 1.0 : 0.0;
-    if (const auto* label = std::get_if<Label>(&value)) return static_cast<double>(label->code);
+std::optional<Decimal> to_decimal(const Value& value) {
+    if (const auto* number = std::get_if<Decimal>(&value)) return *number;
+    if (const auto* on = std::get_if<bool>(&value)) return Decimal{*on ? 1 : 0};
+    if (const auto* label = std::get_if<Label>(&value)) return Decimal{label->code};
     return std::nullopt;
+}
+
+std::optional<double> to_number(const Value& value) {
+    const auto number = to_decimal(value);
+    return number ? std::optional{number->to_double()} : std::nullopt;
 }
 
 }  // namespace rtu2mqtt::model

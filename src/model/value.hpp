@@ -36,7 +36,8 @@ std::string to_text(const Value& value);
 /// As JSON: an exact number, `true`, `false`, a string, or `null`.
 std::string to_json(const Value& value);
 
-/// As an expression sees it: a label is its code, `ON` is 1. Nothing for text and unknown values.
+/// As registers and expressions see it: a label is its code, `ON` is 1. Nothing for text and unknown values.
+std::optional<Decimal> to_decimal(const Value& value);
 std::optional<double> to_number(const Value& value);
 
 }  // namespace rtu2mqtt::model

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "config/document.hpp"
+#include "config/keys.hpp"
 #include "model/text.hpp"
 #include "sim/layout.hpp"
 
@@ -10,17 +11,14 @@ namespace rtu2mqtt::sim {
 namespace {
 
 using config::Setting;
-using namespace std::string_view_literals;
 
-// clang-format off
-constexpr std::array behaviour_keys{
-    "extends"sv, "variables"sv, "start"sv, "follow"sv, "events"sv, "on_write"sv, "identity"sv, "address"sv, "holes"sv,
-    "noisy"sv, "byte_counts"sv, "input_is_holding"sv, "split_writes"sv, "latin1"sv, "broadcast"sv, "access_timeout"sv,
-    "session_timeout"sv, "commit_time"sv, "commit_forgets_password"sv};
-// clang-format on
-constexpr std::array identity_keys{"vendor"sv, "product"sv, "revision"sv};
-constexpr std::array lag_keys{"to"sv, "lag"sv};
-constexpr std::array broadcast_names{"obey"sv, "ignore"sv, "answer"sv};
+constexpr auto behaviour_keys =
+    config::words("extends", "variables", "start", "follow", "events", "on_write", "identity", "address", "holes",
+                  "noisy", "byte_counts", "input_is_holding", "split_writes", "latin1", "broadcast", "access_timeout",
+                  "session_timeout", "commit_time", "commit_forgets_password");
+constexpr auto identity_keys = config::words("vendor", "product", "revision");
+constexpr auto lag_keys = config::words("to", "lag");
+constexpr auto broadcast_names = config::words("obey", "ignore", "answer");
 
 class BehaviourReader {
 public:

@@ -194,17 +194,13 @@ OrException<> Device::write(Table table, std::uint32_t address, const model::Wor
 }
 
 OrException<std::set<PointIndex>> Device::writable_points(Table table, std::uint32_t address, std::size_t count) {
-    const auto is_selector = [this](PointIndex point) {
-        return std::ranges::any_of(map().records,
-                                   [point](const auto& record) { return std::ranges::count(record.index, point) > 0; });
-    };
     std::set<PointIndex> points;
     for (std::uint32_t offset = 0; offset < count; ++offset) {
         const Cell* cell = template_->layout.find(table, address + offset);
         if (cell == nullptr) return refuse(Exception::illegal_address);
         bool writable = false;
         for (const PointIndex point : cell->points) {
-            if (map().points[point].access == model::Access::read && !is_selector(point)) continue;
+            if (map().points[point].access == model::Access::read) continue;
             if (access_ && !access_->may_write(point)) return refuse(Exception::illegal_function);
             points.insert(point);
             writable = true;

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "model/lists.hpp"
+
 namespace rtu2mqtt::sim {
 namespace {
 
@@ -33,9 +35,7 @@ std::vector<double> numbers_to_try(const std::string& text) {
         if (text[at] < '0' || text[at] > '9' || (at > 0 && is_in_name(static_cast<unsigned char>(text[at - 1]))))
             continue;
         const double number = std::strtod(&text[at], nullptr);
-        for (const double near : {number, number + 1, number - 1, -number}) {
-            if (std::ranges::count(numbers, near) == 0) numbers.push_back(near);
-        }
+        for (const double near : {number, number + 1, number - 1, -number}) model::add_once(numbers, near);
     }
     return numbers;
 }
@@ -81,7 +81,7 @@ void Memory::set_raw_number(PointIndex point, double raw) {
     auto decimal = Decimal::approximate(range ? std::round(raw) : raw);
     if (!decimal || !is_in_device(map_->points[point])) return;
     if (range) decimal = std::clamp(*decimal, range->low, range->high);
-    if (field.flag || field.type == model::Type::boolean) decimal = Decimal{raw != 0 ? 1 : 0};
+    if (field.is_on_off()) decimal = Decimal{raw != 0 ? 1 : 0};
     if (const auto words = model::encode(field, *decimal)) store(point, *words);
 }
 

@@ -5,8 +5,10 @@
 #include <nlohmann/json.hpp>
 
 #include "config/map_library.hpp"
+#include "config/writable.hpp"
 #include "device/write/guards.hpp"
 #include "fuzz/fuzzer.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::fuzz {
@@ -14,8 +16,13 @@ namespace {
 
 model::DeviceSpec device_of(const std::string& map, const std::vector<std::string>& writable) {
     const config::MapLibrary library{{RTU2MQTT_SOURCE_DIR "/tests/fuzz/seeds/map", RTU2MQTT_SOURCE_DIR "/devicemaps"}};
-    const auto device = library.make_device(map, {}, 1, writable);
+    auto device = library.make_device(map, {}, 1);
     if (!device) require(false, "the map loads", config::to_text(device.error()));
+    const auto patterns = model::transformed(writable, [](const std::string& each) { return config::Node{{}, each}; });
+    config::Report report;
+    config::Report warnings;
+    config::allow_writes({config::Node{{}, patterns}, "writable", report}, *device, warnings);
+    require(report.count() == 0, "the points are writable", config::to_text(report.problems()));
     return *device;
 }
 

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
@@ -37,9 +36,7 @@ std::string csv_cell(const model::Value& value) {
 }  // namespace
 
 std::string csv_line(const std::vector<model::Value>& cells) {
-    std::vector<std::string> texts(cells.size());
-    std::ranges::transform(cells, texts.begin(), csv_cell);
-    return fmt::format("{}\n", fmt::join(texts, ","));
+    return fmt::format("{}\n", fmt::join(model::transformed(cells, csv_cell), ","));
 }
 
 }  // namespace rtu2mqtt::cli

@@ -8,6 +8,7 @@
 
 #include "config/keys.hpp"
 #include "model/json.hpp"
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::cli {
@@ -130,10 +131,7 @@ std::string lasting_name(const std::string& port, const fs::path& folder) {
 }
 
 std::vector<std::string> map_names(const commissioning::FoundDevice& device) {
-    std::vector<std::string> names;
-    names.reserve(device.maps.size());
-    for (const config::MapSummary* map : device.maps) names.push_back(map->preview->id);
-    return names;
+    return model::transformed(device.maps, [](const config::MapSummary* map) { return map->preview->id; });
 }
 
 }  // namespace rtu2mqtt::cli

@@ -2,7 +2,7 @@
 
 #include <iosfwd>
 
-#include "commissioning/write_report.hpp"
+#include "commissioning/write.hpp"
 #include "model/json.hpp"
 
 namespace rtu2mqtt::cli {

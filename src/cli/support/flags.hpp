@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/support/failure.hpp"
-#include "commissioning/target.hpp"
+#include "commissioning/job.hpp"
 
 // Reads the flags that several commands share.
 namespace rtu2mqtt::cli {

@@ -42,12 +42,13 @@ class BlockExpander {
 public:
     BlockExpander(Node map_defaults, Report& report) : map_defaults_{std::move(map_defaults)}, report_{report} {}
 
-    void add_layer(const Node& document, const Placeholders& placeholders) {
-        inherited_ = result_.points.size();
-        add_contents(document, {placeholders});
+    ExpandedBlocks expand(const MapSource& source, const Placeholders& placeholders) && {
+        for (const Node& layer : source.layers) {
+            inherited_ = result_.points.size();
+            add_contents(layer, {placeholders});
+        }
+        return std::move(result_);
     }
-
-    ExpandedBlocks take() { return std::move(result_); }
 
 private:
     void add_contents(const Node& body, const BlockContext& around) {
@@ -194,9 +195,7 @@ private:
 
 ExpandedBlocks expand_blocks(const MapSource& source, const Node& defaults, const Placeholders& placeholders,
                              Report& report) {
-    BlockExpander expander{defaults, report};
-    for (const Node& layer : source.layers) expander.add_layer(layer, placeholders);
-    return expander.take();
+    return BlockExpander{defaults, report}.expand(source, placeholders);
 }
 
 Node without_replaced_keys(const Node& under, const Node& over) {

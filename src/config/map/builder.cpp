@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "config/keys.hpp"
 #include "config/map/checks.hpp"
 #include "config/map/map_keys.hpp"
 #include "config/map/options.hpp"
-#include "config/map/overrides.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
@@ -159,18 +159,15 @@ private:
     }
 
     void check_points(const Scope& scope, const ModbusRuleCheck& modbus_check) {
-        std::vector<ValidPoint> named;
-        for (model::PointIndex index = 0; index < named_points_; ++index) {
-            if (!scope.is_broken(index)) named.push_back({&keys_[index], &map_.points[index]});
-        }
-        check_overlaps(named);
-        for (const model::Record& record : map_.records) {
-            std::vector<ValidPoint> fields;
-            for (const model::PointIndex index : record.fields) {
-                if (!scope.is_broken(index)) fields.push_back({&keys_[index], &map_.points[index]});
+        const auto check_overlaps_among = [&](const auto& indexes) {
+            std::vector<ValidPoint> valid;
+            for (const model::PointIndex index : indexes) {
+                if (!scope.is_broken(index)) valid.push_back({&keys_[index], &map_.points[index]});
             }
-            check_overlaps(fields);
-        }
+            check_overlaps(valid);
+        };
+        check_overlaps_among(std::views::iota(model::PointIndex{0}, named_points_));
+        for (const model::Record& record : map_.records) check_overlaps_among(record.fields);
         for (model::PointIndex index = 0; index < map_.points.size(); ++index) {
             if (scope.is_broken(index)) continue;
             const model::Point& point = map_.points[index];

@@ -3,7 +3,7 @@
 
 #include "config/keys.hpp"
 #include "config/map/point_keys.hpp"
-#include "config/register_number.hpp"
+#include "config/reader.hpp"
 
 namespace rtu2mqtt::config {
 namespace {

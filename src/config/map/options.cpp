@@ -6,6 +6,7 @@
 
 #include "config/document.hpp"
 #include "config/map/map_keys.hpp"
+#include "model/lists.hpp"
 
 namespace rtu2mqtt::config {
 namespace {
@@ -149,11 +150,8 @@ void bind_constants(const Setting& constants, Placeholders& placeholders) {
 Placeholders bind_options(const Node& map_head, const Setting& given) {
     Report& report = given.report();
     const std::vector<Option> options = read_options(map_head, report);
-    std::vector<std::string_view> names;
-    names.reserve(options.size());
-    for (const Option& option : options) names.emplace_back(option.name);
-
-    const Section values = given.section(names);
+    const Section values =
+        given.section(model::transformed(options, [](const Option& each) { return std::string_view{each.name}; }));
     Placeholders placeholders{report};
     for (const Option& option : options) {
         const bool needed = option.required && !option.declaration["default"];

@@ -1,4 +1,4 @@
-#include "config/map/overrides.hpp"
+// What a site file changes in a point of its map.
 
 #include <fmt/core.h>
 

@@ -4,8 +4,6 @@
 
 #include <unordered_set>
 
-#include "config/document.hpp"
-
 namespace rtu2mqtt::config {
 namespace {
 

@@ -42,6 +42,14 @@ void read_details(const WrittenPoint& keys, Scope& scope, model::Point& point);
 
 Json show_point(const model::Point& point, const KeyContext& context);
 
+// A site may change any key of a point, but may only tighten its guards. overrides.cpp applies the rules.
+
+/// The point with the site's keys in place of its own. `min` and `max` are left to `tighten`.
+PointDraft overridden(PointDraft draft, const Node& site);
+
+/// Adds the site's limits to `point`, and reports every guard of `original` that the site has loosened.
+void tighten(const Section& site, const model::Point& original, model::Point& point);
+
 // The tables that field_reader.cpp and case_reader.cpp read.
 extern const KeyTable<model::Field> field_keys;
 extern const KeyTable<model::Case> meaning_keys;

@@ -6,6 +6,7 @@
 #include <limits>
 #include <set>
 
+#include "model/lists.hpp"
 #include "model/text.hpp"
 
 namespace rtu2mqtt::config {
@@ -97,9 +98,7 @@ std::shared_ptr<const model::Labels> Scope::labels(const Setting& setting) const
         if (!found->second) report_.add_consequence();
         return found->second;
     }
-    std::vector<std::string> known;
-    known.reserve(enums_.size());
-    for (const auto& entry : enums_) known.push_back(entry.first);
+    const auto known = model::transformed(enums_, [](const auto& entry) { return entry.first; });
     reject_unknown(setting, "is not one of the map's enums; " + suggestion(setting.node().text(), known));
     return nullptr;
 }

@@ -41,13 +41,7 @@ std::vector<std::string> MapSources::names() const {
 
 std::optional<MapSource> MapSources::named(const Setting& name) {
     const auto file = locate(name, {});
-    return file ? open(*file, {}) : std::nullopt;
-}
-
-std::optional<MapSource> MapSources::from_file(const std::filesystem::path& file) { return open(file, {}); }
-
-std::optional<MapSource> MapSources::from_document(const Node& document, const std::filesystem::path& file) {
-    return assemble(document, {file});
+    return file ? from_file(*file) : std::nullopt;
 }
 
 std::optional<std::filesystem::path> MapSources::locate(const Setting& name, const Chain& extending) const {
@@ -68,7 +62,7 @@ std::optional<std::filesystem::path> MapSources::locate(const Setting& name, con
     return name.reject_value("is not a map; " + suggestion(*id, names()));
 }
 
-std::optional<MapSource> MapSources::open(const std::filesystem::path& file, const Chain& extending) {
+std::optional<MapSource> MapSources::from_file(const std::filesystem::path& file, const Chain& extending) {
     if (const auto known = opened_.find(file); known != opened_.end()) {
         if (!known->second) report_.add_consequence();
         return known->second;
@@ -77,10 +71,10 @@ std::optional<MapSource> MapSources::open(const std::filesystem::path& file, con
     chain.push_back(file);
     const auto document = load_document(file);
     if (!document) report_.add(document.error());
-    return opened_[file] = document ? assemble(*document, chain) : std::nullopt;
+    return opened_[file] = document ? from_document(*document, chain) : std::nullopt;
 }
 
-std::optional<MapSource> MapSources::assemble(const Node& document, const Chain& chain) {
+std::optional<MapSource> MapSources::from_document(const Node& document, const Chain& chain) {
     if (!document.is_mapping()) {
         report_.add(document, "this is not a device map; it needs at least 'name' and 'points'");
         return std::nullopt;
@@ -92,7 +86,7 @@ std::optional<MapSource> MapSources::assemble(const Node& document, const Chain&
             return extends.reject(fmt::format("more than the limit of {} maps extend each other", longest_chain));
         }
         const auto file = locate(extends, chain);
-        source = file ? open(*file, chain) : std::nullopt;
+        source = file ? from_file(*file, chain) : std::nullopt;
         if (!source) return std::nullopt;
     }
     source->file = chain.back();

@@ -24,6 +24,9 @@ struct MapSource {
 /// Finds map files, and parses each once.
 class MapSources {
 public:
+    /// Map files, of which each extends the next.
+    using Chain = std::vector<std::filesystem::path>;
+
     MapSources(std::vector<std::filesystem::path> folders, Report& report);
 
     /// Sorted.
@@ -31,15 +34,12 @@ public:
 
     // Each of these returns nothing when a mistake was reported.
     std::optional<MapSource> named(const Setting& name);
-    std::optional<MapSource> from_file(const std::filesystem::path& file);
-    std::optional<MapSource> from_document(const Node& document, const std::filesystem::path& file);
+    std::optional<MapSource> from_file(const std::filesystem::path& file, const Chain& extending = {});
+    /// The chain ends with the document's own file.
+    std::optional<MapSource> from_document(const Node& document, const Chain& chain);
 
 private:
-    using Chain = std::vector<std::filesystem::path>;
-
     std::optional<std::filesystem::path> locate(const Setting& name, const Chain& extending) const;
-    std::optional<MapSource> open(const std::filesystem::path& file, const Chain& extending);
-    std::optional<MapSource> assemble(const Node& document, const Chain& chain);
 
     std::vector<std::filesystem::path> folders_;
     Report& report_;

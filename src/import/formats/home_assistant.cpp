@@ -102,10 +102,6 @@ void copy_text(Entity& entity, const std::string& from, const std::string& to, D
     if (const std::string text = entity.text(from); !text.empty()) keys.emplace_back(to, yaml_text(text));
 }
 
-void copy_number(Entity& entity, const std::string& from, const std::string& to, DraftKeys& keys) {
-    if (const std::string text = entity.number(from); !text.empty()) keys.emplace_back(to, text);
-}
-
 void copy_interval(Entity& entity, DraftKeys& keys) {
     const std::string seconds = entity.number("scan_interval");
     if (!seconds.empty())
@@ -132,7 +128,7 @@ std::int64_t copy_format(Entity& entity, DraftKeys& keys) {
     for (const auto& [key, neutral] : {std::pair{"scale", "1"}, {"offset", "0"}}) {
         if (const std::string value = entity.number(key, neutral); value != neutral) keys.emplace_back(key, value);
     }
-    copy_number(entity, "precision", "precision", keys);
+    if (const std::string digits = entity.number("precision"); !digits.empty()) keys.emplace_back("precision", digits);
     return length;
 }
 

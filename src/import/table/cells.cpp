@@ -16,9 +16,7 @@ std::optional<model::Table> table_of_functions(std::string_view cell) {
     using enum model::Table;
     const std::string lower = model::lower_case(cell);
     std::optional<model::Table> table;
-    for (std::string_view rest = lower; !rest.empty();) {
-        std::string_view word = rest.substr(0, rest.find_first_of(" ,/;"));
-        rest.remove_prefix(std::min(word.size() + 1, rest.size()));
+    for (std::string_view word : model::split(lower, " ,/;")) {
         if (word.starts_with("fc")) word.remove_prefix(2);
         if (word.empty()) continue;
         const auto next = look_up<model::Table>(std::to_string(config::parse_integer(word).value_or(0)),
@@ -83,8 +81,9 @@ std::optional<model::Type> type_in(std::string_view cell, std::int64_t registers
         {bcd32, "bcd32"},
         {string, "string str text ascii char"}};
     const std::string word = folded(cell);
-    const bool is_signed = is_one_of(word, "signed int integer signedint");
-    if (!is_signed && !is_one_of(word, "unsigned uint word unsignedint unsignedinteger")) return look_up(word, types);
+    const bool is_signed = model::is_listed(word, "signed int integer signedint");
+    if (!is_signed && !model::is_listed(word, "unsigned uint word unsignedint unsignedinteger"))
+        return look_up(word, types);
     if (registers == 2) return is_signed ? i32 : u32;
     if (registers == 4) return is_signed ? i64 : u64;
     return is_signed ? i16 : u16;
@@ -107,11 +106,8 @@ std::optional<model::Access> access_in(std::string_view cell) {
 }
 
 std::optional<model::Labels> labels_in(std::string_view cell) {
-    const char separator = cell.find(';') != std::string_view::npos ? ';' : ',';
     model::Labels labels;
-    while (!cell.empty()) {
-        const std::string_view item = cell.substr(0, cell.find(separator));
-        cell.remove_prefix(std::min(item.size() + 1, cell.size()));
+    for (const std::string_view item : model::split(cell, cell.find(';') != std::string_view::npos ? ";" : ",")) {
         const std::size_t split = item.find_first_of("=:");
         if (split == std::string_view::npos) return std::nullopt;
         const auto code = config::parse_integer(item.substr(0, split));

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "config/register_number.hpp"
+#include "config/reader.hpp"
 #include "import/draft.hpp"
 #include "import/table/sheet.hpp"
 

@@ -78,7 +78,7 @@ std::string_view Sheet::cell(const SheetRow& row, Column column) const {
     const auto place = columns.find(column);
     if (place == columns.end() || place->second >= row.cells.size()) return {};
     const std::string& text = row.cells[place->second];
-    return is_one_of(model::lower_case(text), "- -- --- / – — n/a") ? std::string_view{} : text;
+    return model::is_listed(model::lower_case(text), "- -- --- / – — n/a") ? std::string_view{} : text;
 }
 
 bool Sheet::is_shifted(const SheetRow& row) const {

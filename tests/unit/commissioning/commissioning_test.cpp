@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "commissioning/broadcast.hpp"
 #include "commissioning/fingerprint.hpp"
 #include "commissioning/read.hpp"
 #include "commissioning/syntax.hpp"
+#include "commissioning/write.hpp"
 #include "config/map_library.hpp"
 
 namespace rtu2mqtt::commissioning {

@@ -103,7 +103,6 @@ TEST(LinkPoints, DependenciesAreTransitiveAndInOrder) {
     points[1].unknown_when = {{formula("c == 0"), "not ready"}};
     points[2].cases[0].unit_from = 3;
     ASSERT_TRUE(link_points(points));
-    ASSERT_TRUE(link_points(points));
     EXPECT_THAT(points[0].depends_on, ElementsAre(3, 2, 1));
     EXPECT_THAT(points[3].dependents, ElementsAre(2, 1, 0));
 }

@@ -262,7 +262,6 @@ TEST(PackedField, ALayoutMustMakeAWholeValue) {
     EXPECT_THAT(error_of(check_layout(Type::date, "YMDY")), HasSubstr("stand together"));
     EXPECT_THAT(error_of(check_layout(Type::time, "hhm-")), HasSubstr("at most 1"));
     EXPECT_THAT(error_of(check_layout(Type::version, "Vvhm")), HasSubstr("only the letters Vv"));
-    EXPECT_EQ(error_of(check_layout(Type::u16, "Vv")), "the type u16 takes no layout");
 }
 
 // A new row of the type table fails here until its codec is written.

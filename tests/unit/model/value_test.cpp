@@ -169,5 +169,18 @@ TEST(CommandResult, KeepsASendersTextAsText) {
     EXPECT_EQ(to_json(result), R"({"status":"rejected","reason":"no \"x\"","values":{"\"x\"":null}})");
 }
 
+TEST(Text, SplitKeepsEmptyPiecesButNotALastOne) {
+    EXPECT_EQ(split("a,;b,", ",;"), (std::vector<std::string_view>{"a", "", "b"}));
+    EXPECT_TRUE(split("", ",").empty());
+}
+
+TEST(Text, OnlyAWholeEntryIsListed) {
+    EXPECT_TRUE(is_listed("coils", "coil coils"));
+    EXPECT_FALSE(is_listed("oil", "coil coils"));
+    EXPECT_FALSE(is_listed("coil coils", "coil coils"));
+    EXPECT_FALSE(is_listed("", "coil coils"));
+    EXPECT_TRUE(is_listed("", "%|", '|'));
+}
+
 }  // namespace
 }  // namespace rtu2mqtt::model
