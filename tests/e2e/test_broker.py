@@ -459,7 +459,7 @@ def certificates(tmp_path_factory: pytest.TempPathFactory) -> Path:
     new_key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
     for name in ("ca", "other_ca"):
         openssl(f"req -x509 {new_key} -subj /CN={name} -keyout {name}.key -out {name}.crt")
-    for name, authority, host, days in [("broker", "ca", "IP:127.0.0.1", 2), ("expired", "ca", "IP:127.0.0.1", -1),
+    for name, authority, host, days in [("broker", "ca", "IP:127.0.0.1", 2), ("expired", "ca", "IP:127.0.0.1", 0),
                                         ("misnamed", "ca", "DNS:elsewhere.invalid", 2),
                                         ("client", "ca", "DNS:client", 2), ("stranger", "other_ca", "DNS:client", 2)]:
         (folder / "extensions").write_text(f"subjectAltName={host}\n")
