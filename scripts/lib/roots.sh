@@ -13,7 +13,8 @@ readonly BUILD_ROOT=$CHECK_FOLDER/debian-$DEBIAN_RELEASE
 # The demo, the tests, the package and the image compile the same sources, so they share a compiler cache, which is at
 # /ccache in each root. Their flags differ only in -Werror. All get that flag here, so the cache cannot hide a warning.
 readonly COMPILER_CACHE=$CHECK_FOLDER/ccache
-readonly CACHED_BUILD=(CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_DIR=/ccache CXXFLAGS=-Werror CCACHE_IGNOREOPTIONS=-Werror)
+readonly CACHED_BUILD=(CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_DIR=/ccache CCACHE_BASEDIR=/src
+    CXXFLAGS=-Werror CCACHE_IGNOREOPTIONS=-Werror)
 export COMPILER_CACHE
 
 [[ -n ${CODENAMES[${DEBIAN_RELEASE:-none}]:-} ]] || die "set DEBIAN_RELEASE to 12 or 13"
