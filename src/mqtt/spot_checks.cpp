@@ -10,8 +10,9 @@ namespace rtu2mqtt::mqtt {
 namespace {
 
 constexpr std::chrono::seconds check_step{1};
-constexpr std::chrono::seconds check_interval{10};
-constexpr std::size_t most_checks_at_once = 32;
+constexpr std::chrono::seconds shortest_interval{10};
+constexpr std::chrono::seconds interval_per_family{1};
+constexpr std::size_t most_checks_at_once = 8;
 
 std::size_t family_of(std::string_view topic) {
     const auto last = topic.rfind('/');
@@ -22,6 +23,11 @@ std::size_t family_of(std::string_view topic) {
 }
 
 }  // namespace
+
+/// A check costs three packets with their answers, so a large plant has only about one a second.
+model::Duration SpotChecks::check_interval() const {
+    return std::max<model::Duration>(shortest_interval, interval_per_family * std::ssize(families_));
+}
 
 void SpotChecks::on_sent(const std::string& topic, const std::string& payload) {
     Family& family = families_[family_of(topic)];
@@ -41,7 +47,7 @@ void SpotChecks::on_refused(const std::string& topic, model::TimePoint now) {
     if (found == families_.end() || found->second.repeated_topic != topic) return;
     Family& family = found->second;
     family.misses = 0;
-    family.due = std::max(family.due, now + check_interval);
+    family.due = std::max(family.due, now + check_interval());
 }
 
 void SpotChecks::on_message(const Incoming& message) {
@@ -69,7 +75,7 @@ bool SpotChecks::advance(model::TimePoint now) {
         } else {
             on_missing(topic, family);
         }
-        family.due = now + (family.misses == 1 ? check_step : check_interval);
+        family.due = now + (family.misses == 1 ? check_step : check_interval());
         each = checks_.erase(each);
     }
     for (auto& [key, family] : families_) {

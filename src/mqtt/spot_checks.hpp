@@ -51,6 +51,7 @@ private:
         bool is_answered = false;
     };
 
+    [[nodiscard]] model::Duration check_interval() const;
     void start(Family& family);
     void on_missing(const std::string& topic, Family& family);
 
