@@ -14,7 +14,7 @@ RUN scripts/package
 FROM ${BASE_IMAGE}
 COPY --from=build /src/build-package/*.deb /tmp/
 RUN apt-get -qq update \
-    && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends /tmp/*.deb ca-certificates \
+    && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends /tmp/*.deb ca-certificates passwd \
     && rm -rf /tmp/*.deb /var/lib/apt/lists/* /var/cache/apt/* \
     && useradd --system --uid 502 --user-group --groups dialout --home-dir /var/lib/rtu2mqtt rtu2mqtt \
     && install --directory --owner rtu2mqtt --group rtu2mqtt /var/lib/rtu2mqtt
