@@ -7,7 +7,7 @@ description: Hydrogen analyser
 options:
   temperature_register: {type: integer, min: 2, max: 65535, description: "Where the electronics temperature is, which the manual omits; without it there is no such point"}
 
-modbus: {functions: [3, 6], timeout: 10s}
+modbus: {functions: [3, 6], timeout: 10s, full_timeout: true}
 supports: {bauds: [9600, 14400, 19200, 38400, 57600, 115200], protocols: [rtu]}
 identity: {model: model_number, serial: serial_number, firmware: firmware_version}
 fingerprint: {text: {model_number: "*533?*"}}

@@ -81,7 +81,7 @@ bool Arbitrator::is_responsive(Duration patience) const {
 
 WireCosts wire_costs(const modbus::LinkSettings& settings, Duration silence) {
     const modbus::WireTiming timing{settings};
-    return {timing, std::max(timing.pause(), silence)};
+    return {timing, std::max(timing.pause(), silence), settings.has_numbered_replies()};
 }
 
 }  // namespace rtu2mqtt::bus

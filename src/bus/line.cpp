@@ -1,6 +1,6 @@
 #include "bus/line.hpp"
 
-#include <spdlog/spdlog.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <chrono>
@@ -15,6 +15,13 @@ using namespace std::chrono_literals;
 namespace {
 
 constexpr Duration reopen_interval = 1s;
+
+// A port can go deaf, and a converter can stop answering, without any error. Only opening it again helps then.
+constexpr Duration first_reopening_after = 2s;
+constexpr Duration longest_between_reopenings = 15s;
+
+// Fewer are the noise that some drivers make when they switch.
+constexpr std::uint64_t shortest_stray_frame = 4;
 
 // In characters. The line hears out a stray frame of this length before it calls it noise.
 constexpr int longest_frame = 256;
@@ -33,13 +40,23 @@ bool contradicts(const Outcome& outcome, const Outcome& earlier) {
            (earlier || earlier.error().fault != error.fault || earlier.error().exception_code != error.exception_code);
 }
 
-// An urgent request cannot wait for its device to get back in step, so it settles for an answer to the same request.
-// A read must not be older than its own first sending. A refusal of a write may be an earlier one's, and proves
-// nothing.
+// An answer that may be a late one still serves if it can only be to the same request. For a poll any such answer
+// will do, and for a command only a fresh one. A refusal of a write may be an earlier one's, and proves nothing.
 std::optional<TimePoint> same_request_counts_since(const PendingRequest* pending, const Outcome& outcome) {
-    if (pending == nullptr || pending->priority() != Priority::urgent) return std::nullopt;
-    if (modbus::is_read(pending->request.function)) return pending->first_sent_at;
-    return outcome ? std::optional{TimePoint{}} : std::nullopt;
+    if (pending == nullptr) return std::nullopt;
+    if (modbus::is_read(pending->request.function)) {
+        return pending->priority() == Priority::poll ? TimePoint{} : pending->first_sent_at;
+    }
+    return outcome && pending->priority() == Priority::urgent ? std::optional{TimePoint{}} : std::nullopt;
+}
+
+// These two exceptions are a gateway's way to say that the device did not answer.
+Outcome seen_through_gateway(Outcome outcome) {
+    const std::uint8_t code = outcome ? 0 : outcome.error().exception_code;
+    if (code == modbus::exception_gateway_no_path || code == modbus::exception_gateway_no_reply) {
+        outcome.error().fault = Fault::timeout;
+    }
+    return outcome;
 }
 
 }  // namespace
@@ -49,7 +66,8 @@ Line::Line(std::shared_ptr<model::LineState> state, std::unique_ptr<modbus::Link
       link_{std::move(link)},
       wire_{wire},
       scheduler_{now()},
-      meter_{*state_, now()},
+      log_{state_->name, *link_},
+      meter_{*state_, log_, now()},
       expected_back_{now()} {}
 
 // Users withdraw their requests and alarms as they go, so they go first.
@@ -133,11 +151,12 @@ void Line::step(TimePoint limit) {
         return;
     }
 
-    if (!link_->is_open() && now() >= open_at_ && !has_given_up()) open_link();
+    if ((must_reopen_ || !link_->is_open()) && now() >= open_at_ && !has_given_up()) open_link();
     TimePoint next_expiry = never;
     if (refuse_one(next_expiry) || alarms_.wake_one(has_given_up() ? never - Duration{1} : now())) return;
 
-    limit = std::min({limit, next_expiry, alarms_.next(), give_up_at_, meter_.update(now(), schedule().demand())});
+    limit = std::min(
+        {limit, next_expiry, alarms_.next(), give_up_at_, log_.update(), meter_.update(now(), schedule().demand())});
     if (!link_->is_open()) {
         idle(std::min(limit, open_at_));
         return;
@@ -146,6 +165,8 @@ void Line::step(TimePoint limit) {
     if (turn.channel == nullptr) {
         awaiting_silence_since_.reset();
         idle(std::min(limit, turn.ask_again));
+    } else if (!turn.is_routine && now() < commands_may_go_at()) {
+        idle(std::min(limit, commands_may_go_at()));
     } else if (wait_for_silence(turn, limit)) {
         turn_ = take_turn(turn);
         turn_.start();
@@ -211,6 +232,7 @@ bool Line::refuse_one(TimePoint& next_expiry) {
 
 void Line::open_link() {
     expected_back_ = now();
+    must_reopen_ = false;
     const auto opened = link_->open();
     if (!opened && opened.error().obstacle == modbus::Obstacle::woken) return;
     open_at_ = now() + reopen_interval;
@@ -225,7 +247,7 @@ void Line::open_link() {
     }
     for (DeviceChannel* channel : scheduler_.channels()) channel->note_takeover(now());
     if (had_failed) {
-        spdlog::info("line {}: {} is open", name(), state_->description);
+        log_.info("open", fmt::format("line {}: {} is open", name(), state_->description));
         link_problem_.clear();
         for (DeviceChannel* channel : scheduler_.channels()) channel->note_link_up();
     }
@@ -234,7 +256,40 @@ void Line::open_link() {
 void Line::note_link_problem(const modbus::Error& error) {
     state_->statistics.open = link_->is_open();
     if (std::exchange(link_problem_, error.reason) == error.reason) return;
-    spdlog::warn("line {}: {}{}", name(), error.reason, link_->is_open() ? "" : " (trying again every second)");
+    log_.warn(error.reason, fmt::format("line {}: {}{}", name(), error.reason,
+                                        link_->is_open() ? "" : " (trying again every second)"));
+}
+
+void Line::note_silence(const DeviceChannel& channel, TimePoint sent) {
+    // A device that is known to be away says nothing about the line while others are thought to be there.
+    const auto is_there = [](const DeviceChannel* other) {
+        return other->has_answered() && !other->is_offline() && !other->left_alone;
+    };
+    if (!channel.has_probes() || !link_->is_open()) return;
+    if (channel.is_offline() && std::ranges::any_of(scheduler_.channels(), is_there)) return;
+
+    if (++silence_.requests == 1) silence_.reopen_at = sent + first_reopening_after;
+    if (silence_.requests == 1 || now() < silence_.reopen_at) return;
+    if (silence_.pause == Duration{}) {
+        log_.warn("silence",
+                  fmt::format("line {}: nobody answers, so it is closed and opened again until a device does", name()));
+    }
+    silence_.pause = std::min(2 * std::max(silence_.pause, first_reopening_after), longest_between_reopenings);
+    silence_.reopen_at = now() + silence_.pause;
+    must_reopen_ = true;
+}
+
+void Line::note_stray_frames() {
+    if (link_->stray_bytes() < stray_bytes_before_ + shortest_stray_frame) return;
+    stray_bytes_before_ = link_->stray_bytes();
+    for (DeviceChannel* channel : scheduler_.channels()) channel->note_stray_frame(now());
+}
+
+// A reply that comes after a short wait may spoil another frame. A poll can be sent again, but not every write can.
+TimePoint Line::commands_may_go_at() const {
+    TimePoint time{};
+    for (const DeviceChannel* channel : scheduler_.channels()) time = std::max(time, channel->may_still_answer_until());
+    return wire_.has_numbered_replies ? TimePoint{} : time;
 }
 
 void Line::idle(TimePoint until) {
@@ -242,6 +297,7 @@ void Line::idle(TimePoint until) {
     const auto listened = link_->idle(until);
     expected_back_ = now();
     has_listened_ = true;
+    note_stray_frames();
     if (!listened) note_link_problem(listened.error());
 }
 
@@ -283,7 +339,7 @@ Task<> Line::take_turn(Scheduler::Turn turn) {
         probe = channel.next_probe(sent);
         probe.unit = channel.unit();
     } else if (!pending->first_sent_at) {
-        pending->first_sent_at = sent;
+        pending->first_sent_at = channel.is_retry(pending->request, sent) ? channel.last_sent_at() : sent;
         RequestOwner* const owner = pending->options.owner;
         if (owner != nullptr && modbus::is_write(pending->request.function)) ++owner->writes_sent;
     }
@@ -291,7 +347,11 @@ Task<> Line::take_turn(Scheduler::Turn turn) {
 
     has_listened_ = false;
     Outcome outcome = link_->send(request).map([] { return modbus::Reply{}; });
-    if (outcome) outcome = co_await receive(sent + wire_.frames(request) + channel.timeout(), turn.is_routine);
+    note_stray_frames();
+    stray_bytes_before_ = link_->stray_bytes();
+    // The whole timeout costs nothing when no device is being polled.
+    const Duration wait = turn.is_routine && !schedule().is_empty() ? channel.routine_wait() : channel.timeout();
+    if (outcome) outcome = co_await receive(sent + wire_.frames(request) + wait, turn.is_routine);
     const TimePoint answered = now();
 
     // The answer may be a late reply, or an earlier one that has come twice.
@@ -319,15 +379,23 @@ void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& reque
 
     const auto is_answer = [&] { return outcome || outcome.error().fault == Fault::exception; };
     const bool was_answer = is_answer();
+    const bool is_silent = !was_answer && outcome.error().fault != Fault::malformed;
+    if (is_silent) {
+        note_silence(*turn.channel, sent);
+    } else {
+        silence_ = {};
+    }
     const auto same_since = same_request_counts_since(turn.pending, outcome);
     outcome = turn.channel->note_exchange(request, std::move(outcome), sent, answered, same_since);
+    note_stray_frames();
     const bool is_inherited = turn.channel->may_be_inherited(request, outcome, sent, answered);
     scheduler_.account(turn, sent - wire_.pause, now(), is_answer() && !is_inherited);
     if (turn.is_routine && was_answer) last_poll_answered_at_ = now();
     meter_.add_busy_time(now() - sent + wire_.pause);
 
     // Each answer that cannot be trusted rules out one late reply, so asking again comes to an end.
-    const bool is_getting_in_step = same_since && was_answer && !is_answer() && modbus::is_read(request.function);
+    const bool is_getting_in_step = turn.pending != nullptr && turn.pending->priority() == Priority::urgent &&
+                                    was_answer && !is_answer() && modbus::is_read(request.function);
     if (turn.pending == nullptr || is_inherited || is_getting_in_step) return;
     if (must_confirm) {
         turn.pending->unconfirmed = std::move(outcome);
@@ -342,7 +410,7 @@ void Line::listen(TimePoint limit) {
     auto outcome = link_->receive(std::min(reception_->deadline, given_up), limit);
     if (!outcome) return;
     Reception& ended = *std::exchange(reception_, nullptr);
-    ended.outcome = std::move(*outcome);
+    ended.outcome = seen_through_gateway(std::move(*outcome));
     ended.task.resume();
 }
 

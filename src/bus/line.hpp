@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "bus/line_log.hpp"
 #include "bus/load_meter.hpp"
 #include "bus/scheduler.hpp"
 #include "bus/task.hpp"
@@ -55,6 +56,7 @@ public:
     AlarmQueue& alarms() { return alarms_; }
     /// Their tasks also wake while a frame is in flight, so they must not send anything or wait for anything else.
     AlarmQueue& punctual_alarms() { return punctual_alarms_; }
+    LineLog& log() { return log_; }
     PollSchedule& schedule() { return scheduler_.schedule(); }
 
     void admit(std::unique_ptr<LineUser> user) { users_.push_back(std::move(user)); }
@@ -140,6 +142,9 @@ private:
     bool refuse_one(TimePoint& next_expiry);
     void open_link();
     void note_link_problem(const modbus::Error& error);
+    void note_silence(const DeviceChannel& channel, TimePoint sent);
+    void note_stray_frames();
+    [[nodiscard]] TimePoint commands_may_go_at() const;
     void idle(TimePoint until);
     bool wait_for_silence(const Scheduler::Turn& turn, TimePoint limit);
     Task<> take_turn(Scheduler::Turn turn);
@@ -155,6 +160,7 @@ private:
     AlarmQueue alarms_;
     AlarmQueue punctual_alarms_;
     Scheduler scheduler_;
+    LineLog log_;
     LoadMeter meter_;
     std::vector<std::unique_ptr<LineUser>> users_;
 
@@ -163,6 +169,16 @@ private:
     Reception* reception_ = nullptr;
 
     TimePoint last_poll_answered_at_{};
+    /// Since the last answer from any device.
+    struct Silence {
+        int requests = 0;
+        TimePoint reopen_at = never;
+        Duration pause{};
+    };
+    Silence silence_;
+    bool must_reopen_ = false;
+    std::uint64_t stray_bytes_before_ = 0;
+
     TimePoint open_at_{};
     bool opening_failed_ = false;
     std::string link_problem_;

@@ -1,6 +1,6 @@
 #include "bus/load_meter.hpp"
 
-#include <spdlog/spdlog.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <chrono>
@@ -32,13 +32,15 @@ TimePoint LoadMeter::update(TimePoint now, double demand) {
 void LoadMeter::report_overload(double demand) {
     if (!overloaded_ && demand > overload_begins) {
         overloaded_ = true;
-        spdlog::warn(
-            "line {} cannot keep up: its intervals need {:.0f}% of the wire, so each takes {:.2f} times as long; "
-            "lengthen them, raise the baud rate, or move devices to another line",
-            line_.name, 100 * demand, demand);
+        log_.warn(
+            "overload",
+            fmt::format(
+                "line {} cannot keep up: its intervals need {:.0f}% of the wire, so each takes {:.2f} times as long; "
+                "lengthen them, raise the baud rate, or move devices to another line",
+                line_.name, 100 * demand, demand));
     } else if (overloaded_ && demand < overload_ends) {
         overloaded_ = false;
-        spdlog::info("line {} keeps up again", line_.name);
+        log_.info("keeps up", fmt::format("line {} keeps up again", line_.name));
     }
 }
 

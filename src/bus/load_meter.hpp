@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/alarm.hpp"
+#include "bus/line_log.hpp"
 #include "model/device_state.hpp"
 
 namespace rtu2mqtt::bus {
@@ -8,7 +8,7 @@ namespace rtu2mqtt::bus {
 /// Measures how busy a line is, and says once when it cannot keep up.
 class LoadMeter {
 public:
-    LoadMeter(model::LineState& line, TimePoint now) : line_{line}, window_start_{now} {}
+    LoadMeter(model::LineState& line, LineLog& log, TimePoint now) : line_{line}, log_{log}, window_start_{now} {}
 
     void add_busy_time(Duration time) { busy_ += time; }
 
@@ -19,6 +19,7 @@ private:
     void report_overload(double demand);
 
     model::LineState& line_;
+    LineLog& log_;
     TimePoint window_start_;
     Duration busy_{};
     bool overloaded_ = false;

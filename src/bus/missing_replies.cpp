@@ -85,6 +85,14 @@ TimePoint MissingReplies::settled_at() const {
     return latest;
 }
 
+TimePoint MissingReplies::settled_at(const Request& request, bool is_exception) const {
+    TimePoint latest = TimePoint::min();
+    for (const Missing& missing : missing_) {
+        if (missing.may_pass_for(request, is_exception, latest)) latest = missing.until;
+    }
+    return latest;
+}
+
 const Request& MissingReplies::choose_probe(std::span<const Request> probes, TimePoint now) {
     // Best is one unlike any reply ever missed, for that also covers a reply later than we reckon with.
     const auto worth = [&](const Request& probe) {
@@ -116,8 +124,9 @@ Doubt MissingReplies::doubt_about(const Request& request, const modbus::Outcome&
     if (repeats && is_news && !is_confirmation && modbus::is_read(request.function)) return Doubt::ask_again;
     last_answer = exchange.answer;
 
+    // A late reply to the very same request would do no harm.
     const bool follows_fault = std::ranges::any_of(missing_, [&](const Missing& missing) {
-        return missing.until > now && missing.request.function == request.function &&
+        return missing.until > now && missing.request.function == request.function && missing.request != request &&
                (!answer || replies_look_alike(missing.request, request));
     });
     return follows_fault || (repeats && (is_news || has_doubled_)) ? Doubt::listen : Doubt::none;

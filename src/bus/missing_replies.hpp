@@ -45,8 +45,10 @@ public:
     [[nodiscard]] bool are_repeats_of(const modbus::Request& request, bool is_exception, model::TimePoint since,
                                       model::TimePoint now) const;
 
-    /// From when on no reply is owed.
+    /// From when on no reply is missing.
     [[nodiscard]] model::TimePoint settled_at() const;
+    /// From when on none is missing that could pass for the answer to this request.
+    [[nodiscard]] model::TimePoint settled_at(const modbus::Request& request, bool is_exception) const;
 
     /// The probe whose answer would prove the most. Equals take turns.
     const modbus::Request& choose_probe(std::span<const modbus::Request> probes, model::TimePoint now);

@@ -28,6 +28,11 @@ Scheduler::Turn turn_of(PendingRequest* pending) {
     return pending == nullptr ? Scheduler::Turn{} : Scheduler::Turn{pending->channel, pending};
 }
 
+Scheduler::Turn request_or_probe(PendingRequest& pending, TimePoint now) {
+    return pending.channel->needs_probe_before(pending.request, now) ? Scheduler::Turn{pending.channel}
+                                                                     : turn_of(&pending);
+}
+
 bool needs_offline_probe(const DeviceChannel& channel) {
     return channel.is_offline() && !channel.left_alone && channel.reserved_for == nullptr;
 }
@@ -38,7 +43,7 @@ bool is_admitted(const PendingRequest& pending) {
 }
 
 Duration probe_gap(const DeviceChannel& channel) {
-    return std::clamp(probe_rest_factor * channel.timeout(), shortest_probe_gap, longest_probe_gap);
+    return std::clamp(probe_rest_factor * channel.routine_wait(), shortest_probe_gap, longest_probe_gap);
 }
 
 /// Whether the time has come; if not, makes sure that the scheduler is asked again then.
@@ -75,7 +80,11 @@ void Scheduler::account(const Turn& turn, TimePoint start, TimePoint end, bool a
     if (priority == Priority::command) command_budget_.spend(took);
     if (priority == Priority::urgent && turn.channel->is_offline()) offline_budget_.spend(took);
 
-    if (turn.pending == nullptr && turn.channel->is_offline()) probes_affordable_at_ = end + probe_rest_factor * took;
+    if (turn.pending == nullptr && turn.channel->is_offline()) {
+        // The second probe of a pair does not wait, and is paid for afterwards.
+        const bool is_paid_later = probes_affordable_at_ > start && !has_room_for_probes();
+        probes_affordable_at_ = (is_paid_later ? probes_affordable_at_ + took : end) + probe_rest_factor * took;
+    }
 
     PollTimer* timer = turn.pending == nullptr ? nullptr : turn.pending->options.timer;
     if (timer == nullptr) return;
@@ -90,7 +99,7 @@ void Scheduler::account(const Turn& turn, TimePoint start, TimePoint end, bool a
 Scheduler::Turn Scheduler::first_urgent() const {
     // A device in doubt may cost a timeout, which those that answer need not wait for.
     const auto rank = [](const PendingRequest& pending) {
-        return std::tuple{!pending.options.is_chained, pending.channel->is_offline(), pending.channel->needs_probe()};
+        return std::tuple{!pending.options.is_chained, pending.channel->is_offline(), pending.channel->is_in_doubt()};
     };
     const auto is_between_words = [this](const PendingRequest& pending) {
         return !pending.options.is_chained && std::ranges::any_of(pending_, [&](const PendingRequest* other) {
@@ -112,11 +121,18 @@ Scheduler::Turn Scheduler::first_chained() const {
     return found == pending_.end() ? Turn{} : turn_of(*found);
 }
 
+TimePoint Scheduler::ready_at(const PendingRequest& pending, TimePoint now) const {
+    const DeviceChannel* channel = pending.channel;
+    if (channel->is_in_step(now)) return TimePoint::min();
+    const bool is_lone_poll =
+        pending.priority() == Priority::poll && std::ranges::count(pending_, channel, &PendingRequest::channel) == 1;
+    return channel->ready_at(pending.request, is_lone_poll, now);
+}
+
 Scheduler::Turn Scheduler::first_command(TimePoint now, TimePoint& ask_again) const {
     for (PendingRequest* pending : pending_) {
         if (pending->priority() != Priority::command || !is_admitted(*pending)) continue;
-        if (pending->channel->needs_probe()) return {pending->channel};
-        if (has_come(pending->channel->in_step_at(), now, ask_again)) return turn_of(pending);
+        if (has_come(ready_at(*pending, now), now, ask_again)) return request_or_probe(*pending, now);
     }
     return {};
 }
@@ -127,8 +143,7 @@ Scheduler::Turn Scheduler::next_routine(TimePoint now, TimePoint& ask_again) {
     if (poll == nullptr || poll->options.timer->is_flat_out() || schedule_.is_full()) {
         if (DeviceChannel* offline = next_offline_probe(now, ask_again)) return {offline};
     }
-    if (poll != nullptr && poll->channel->needs_probe()) return {poll->channel};
-    return turn_of(poll);
+    return poll == nullptr ? Turn{} : request_or_probe(*poll, now);
 }
 
 // Timed polls go by earliest deadline. Flat-out ones fill what is left, oldest round first.
@@ -139,17 +154,16 @@ PendingRequest* Scheduler::next_poll(TimePoint now, TimePoint& ask_again) {
     // Of equals, a round that has begun is finished, which keeps each read at its place in the period.
     const auto rank = [&](const PendingRequest& pending) {
         TimePoint deadline = schedule_.deadline(*pending.options.timer);
-        if (pending.channel->needs_probe()) deadline = std::max(deadline, pending.channel->failed_at()) + Duration{1};
+        if (pending.channel->is_in_doubt()) deadline = std::max(deadline, pending.channel->failed_at()) + Duration{1};
         return std::pair{deadline, pending.options.timer->spent == Duration{}};
     };
     for (PendingRequest* pending : pending_) {
-        const DeviceChannel& channel = *pending->channel;
         if (pending->options.priority != Priority::poll || !is_admitted(*pending)) continue;
-        if (!channel.needs_probe() && !has_come(channel.in_step_at(), now, ask_again)) continue;
+        if (!has_come(ready_at(*pending, now), now, ask_again)) continue;
 
         PendingRequest*& best = pending->options.timer->is_flat_out() ? flat_out : timed;
         if (best != nullptr && rank(*best) <= rank(*pending)) continue;
-        if (!should_give_way(*pending, now)) best = pending;
+        if (!should_give_way(*pending->options.timer, pending->channel->cost(pending->request), now)) best = pending;
     }
     if (timed == nullptr || flat_out == nullptr) return timed == nullptr ? flat_out : timed;
     const bool is_pressing = timed->options.timer->period <= pressing_period && schedule_.demand() <= 1;
@@ -158,9 +172,7 @@ PendingRequest* Scheduler::next_poll(TimePoint now, TimePoint& ask_again) {
 
 // A request cannot be interrupted, so a long one waits for a faster round that it would make late.
 // That round's own alarm has the scheduler asked again.
-bool Scheduler::should_give_way(const PendingRequest& pending, TimePoint now) {
-    const PollTimer& timer = *pending.options.timer;
-    const Duration cost = pending.channel->cost(pending.request);
+bool Scheduler::should_give_way(const PollTimer& timer, Duration cost, TimePoint now) {
     const PollTimer* faster = schedule_.delayed_by(timer, now, now + cost);
     if (faster == nullptr) return false;
 
@@ -172,11 +184,20 @@ bool Scheduler::should_give_way(const PendingRequest& pending, TimePoint now) {
     return now < giving_way_->since + 2 * giving_way_->period;
 }
 
+// A probe that fits between the rounds of a faster point waits for the next gap.
+bool Scheduler::would_delay_a_fast_round(const DeviceChannel& channel, TimePoint now) const {
+    const PollTimer probes{.period = shortest_probe_gap};
+    const Duration cost = channel.probe_cost();
+    return !schedule_.is_full() && cost < schedule_.slot(probes) * 3 / 4 &&
+           now < channel.failed_at() + longest_probe_gap && schedule_.delayed_by(probes, now, now + cost) != nullptr;
+}
+
 DeviceChannel* Scheduler::next_offline_probe(TimePoint now, TimePoint& ask_again) const {
     DeviceChannel* longest_waiting = nullptr;
     for (DeviceChannel* channel : channels_) {
         if (!needs_offline_probe(*channel)) continue;
-        if (channel->failed_at() == TimePoint::min()) return channel;
+        if (would_delay_a_fast_round(*channel, now)) continue;
+        if (channel->wants_probe_at_once()) return channel;
         const Duration gap = schedule_.is_empty() ? shortest_probe_gap : probe_gap(*channel);
         if (!has_come(std::max(channel->failed_at() + gap, channel->worth_probing_at()), now, ask_again)) continue;
         if (longest_waiting == nullptr || channel->failed_at() < longest_waiting->failed_at())
@@ -192,9 +213,10 @@ bool Scheduler::has_room_for_probes() const {
     double loss = 0;
     for (const DeviceChannel* channel : channels_) {
         if (!needs_offline_probe(*channel)) continue;
-        const Seconds cycle = channel->timeout() + probe_gap(*channel);
-        share += channel->timeout() / cycle;
-        loss += schedule_.loss_from(channel->timeout()) / cycle;
+        const Duration stall = channel->probe_cost();
+        const Seconds cycle = stall + probe_gap(*channel);
+        share += stall / cycle;
+        loss += schedule_.loss_from(stall) / cycle;
     }
     return !schedule_.has_flat_out() && !schedule_.is_full(share) && loss <= greatest_loss_to_probes;
 }

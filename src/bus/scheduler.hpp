@@ -76,7 +76,9 @@ private:
     Turn first_command(TimePoint now, TimePoint& ask_again) const;
     Turn next_routine(TimePoint now, TimePoint& ask_again);
     PendingRequest* next_poll(TimePoint now, TimePoint& ask_again);
-    bool should_give_way(const PendingRequest& pending, TimePoint now);
+    bool should_give_way(const PollTimer& timer, Duration cost, TimePoint now);
+    [[nodiscard]] TimePoint ready_at(const PendingRequest& pending, TimePoint now) const;
+    [[nodiscard]] bool would_delay_a_fast_round(const DeviceChannel& channel, TimePoint now) const;
     DeviceChannel* next_offline_probe(TimePoint now, TimePoint& ask_again) const;
     [[nodiscard]] bool has_room_for_probes() const;
 

@@ -163,7 +163,7 @@ void Device::update_availability() {
     announce_at_ = bus::never;
     is_online_ = true;
     last_logged_.clear();
-    spdlog::info("device {} is online", context_.spec.name);
+    context_.line.log().info("online " + context_.spec.name, fmt::format("device {} is online", context_.spec.name));
     context_.readings.publish_availability(true);
 }
 
@@ -174,8 +174,9 @@ void Device::go_offline(const std::string& reason) {
     // While it is away, one probe fails this way and the next that way; only a refusal is news then.
     if (last_logged_.empty() || (reason != last_logged_ && !context_.channel.is_offline())) {
         last_logged_ = reason;
-        spdlog::warn("device {} is offline: {}", context_.spec.name,
-                     context_.line.is_down() ? "its line is down" : reason);
+        const std::string cause = context_.line.is_down() ? "its line is down" : reason;
+        context_.line.log().warn("offline " + context_.spec.name,
+                                 fmt::format("device {} is offline: {}", context_.spec.name, cause));
     }
     commands_.queue().reject_waiting("the device is offline: " + reason);
     context_.readings.publish_error(reason);

@@ -19,11 +19,12 @@ struct DeviceContext {
           spec{state->spec()},
           map{*spec.map},
           changed{line.alarms()},
-          channel{{modbus::UnitId{spec.address}, map.modbus.timeout, harmless_reads(map), [this] { changed.notify(); }},
+          channel{{modbus::UnitId{spec.address}, map.modbus.timeout, harmless_reads(map), [this] { changed.notify(); },
+                   map.modbus.full_timeout},
                   line.wire(),
                   state->statistics()},
           planner{map, line.wire()},
-          readings{state, observer} {
+          readings{state, observer, line.log()} {
         line.attach(channel);
     }
 
@@ -59,14 +60,14 @@ struct DeviceContext {
 /// Whether the request never reached the device.
 inline bool was_not_sent(const modbus::Error& error) {
     using enum modbus::Fault;
-    return error.fault == noise || error.fault == offline || error.fault == cancelled || error.fault == stale;
+    return error.fault == noise || error.fault == offline || error.fault == cancelled || error.fault == stale ||
+           error.exception_code == modbus::exception_gateway_no_path;
 }
 
 /// Whether the device may or may not have acted on the request.
 inline bool is_uncertain(const modbus::Error& error) {
-    if (error.fault != modbus::Fault::exception) return !was_not_sent(error);
-    return error.exception_code == modbus::exception_acknowledge ||
-           error.exception_code == modbus::exception_gateway_no_reply;
+    if (error.fault == modbus::Fault::exception) return error.exception_code == modbus::exception_acknowledge;
+    return !was_not_sent(error);
 }
 
 }  // namespace rtu2mqtt::device

@@ -44,6 +44,7 @@ std::optional<Outcome> Framer::judge(ByteView frame, Verdict verdict, std::uint8
 
 void Framer::pass_over(ByteView bytes, Heard kind, std::string_view what) {
     if (bytes.empty()) return;
+    stray_bytes_ += bytes.size();
     if (observer_) observer_(bytes, what, false);
     note(kind, what);
 }

@@ -52,6 +52,9 @@ public:
 
     [[nodiscard]] const Request& request() const { return request_; }
 
+    /// How many bytes it has passed over in all.
+    [[nodiscard]] std::uint64_t stray_bytes() const { return stray_bytes_; }
+
 protected:
     /// The more telling of two things heard is the one reported.
     enum class Heard : std::uint8_t { nothing, noise, damaged_frame, other_frame };
@@ -82,6 +85,7 @@ private:
     Overheard overheard_;
     bool corrupt_ = false;
     Observer observer_;
+    std::uint64_t stray_bytes_ = 0;
 };
 
 std::unique_ptr<Framer> make_framer(Protocol protocol);

@@ -43,6 +43,7 @@ public:
     [[nodiscard]] TimePoint now() const override { return std::chrono::steady_clock::now(); }
     [[nodiscard]] bool is_open() const override { return is_open_; }
     [[nodiscard]] TimePoint quiet_since() const override { return quiet_since_; }
+    [[nodiscard]] std::uint64_t stray_bytes() const override { return framer_->stray_bytes(); }
     void wake() override { waker_.wake(); }
 
     tl::expected<void, Error> open() override {
@@ -254,8 +255,7 @@ private:
             close();
             return outcome;
         }
-        // A gateway's own exception is a reply too, though it counts as a timeout.
-        const bool is_reply = outcome || outcome.error().fault != Fault::timeout || outcome.error().exception_code != 0;
+        const bool is_reply = outcome || outcome.error().fault != Fault::timeout;
         if (was_awaited && is_reply) history_.note_reply(now());
         return echo_.conclude(std::move(outcome));
     }

@@ -35,6 +35,9 @@ public:
     /// request may be sent. Until then, `idle` and ask again.
     virtual tl::expected<TimePoint, Error> prepare() { return TimePoint::min(); }
 
+    /// How many bytes have been heard in all that were no reply to the request last sent.
+    [[nodiscard]] virtual std::uint64_t stray_bytes() const = 0;
+
     /// Sends at once and forgets all that was received before: keeping the pause is the caller's job.
     virtual tl::expected<void, Error> send(const Request& request) = 0;
 

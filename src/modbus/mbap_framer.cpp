@@ -27,7 +27,7 @@ public:
             drop(frame->size());
         }
         if (has_datagrams_) Framer::discard({});
-        if (outcome) return seen_through_gateway(std::move(*outcome));
+        if (outcome) return outcome;
         if (is_garbled()) {
             pass_over(buffer(), Heard::noise, "not Modbus TCP");
             reset();
@@ -112,14 +112,6 @@ private:
         }
         if (is_garbled() || buffer().size() < mbap_header_size + stated_size()) return std::nullopt;
         return buffer().first(mbap_header_size + stated_size());
-    }
-
-    /// These two exceptions are the gateway's way to say that the device did not answer.
-    static Outcome seen_through_gateway(Outcome outcome) {
-        if (!outcome && (outcome.error().exception_code == 0x0A || outcome.error().exception_code == 0x0B)) {
-            outcome.error().fault = Fault::timeout;
-        }
-        return outcome;
     }
 
     bool has_datagrams_;

@@ -105,6 +105,8 @@ struct Overheard {
     bool garbage = false;
 };
 
+constexpr std::uint8_t exception_illegal_address = 2;
+constexpr std::uint8_t exception_illegal_value = 3;
 constexpr std::uint8_t exception_device_failure = 4;  // while it was carrying the request out
 constexpr std::uint8_t exception_acknowledge = 5;     // taken, and still being worked on
 constexpr std::uint8_t exception_busy = 6;

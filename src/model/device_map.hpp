@@ -20,6 +20,8 @@ struct ModbusRules {
     std::uint16_t max_write = 123;
     std::uint16_t max_gap = 0;
     Duration timeout = std::chrono::seconds{1};
+    /// Polls too wait for the whole timeout, however quick the device has been.
+    bool full_timeout = false;
     Duration silence{};
     Deviations deviations{};
 };

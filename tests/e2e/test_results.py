@@ -70,7 +70,7 @@ def test_an_interlock_that_comes_on_after_a_save_stops_the_rest_of_the_batch(rig
     sessions:
       edit: {open: [{write: window, value: 1}], commit: [{write: window, value: 2}], quiet: 1s,
              abort: [{write: window, value: 3}]}""", {0: 0, 2: 0, 4: 0, 6: 0})
-    unit.after = lambda _: unit.holding[6] == 2 and unit.holding.put(4, 1)
+    unit.after = lambda _: unit.holding.put(4, int(unit.holding[6] == 2))
     result = rig.mqtt.command("unit/set", {"values": {"ramp": 5, "run": True}})
     assert (result["status"], result["written"]) == ("failed", ["ramp"]) and "the door is open" in result["reason"]
     assert unit.holding[2] == 0
@@ -177,8 +177,13 @@ def test_a_clock_may_tick_but_not_ignore_its_setting(rig: Rig, model: type[Slave
     rig.start_bridge()
     rig.mqtt.wait_online("unit")
     old = unit.holding.words(register, len(ticked))
+
+    def hold_after_write(request: Request) -> None:
+        if request.is_write:
+            unit.holding.put(register, *held)
+
+    unit.after = hold_after_write
     for held, status in [(old, "failed"), (list(ticked), "ok")]:
-        unit.after = lambda request: request.is_write and unit.holding.put(register, *held)
         assert rig.mqtt.command(f"unit/{point}/set", value)["status"] == status
 
 

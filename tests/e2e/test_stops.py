@@ -108,7 +108,12 @@ def test_a_stop_that_waits_for_a_frame_outlives_the_connection(rig: Rig, edit: J
     drive = attach_drive(rig)
     bridge = start(rig)
     is_held, may_answer = threading.Event(), threading.Event()
-    slow.before = lambda _: (is_held.set(), may_answer.wait(60))
+
+    def hold(_: Request) -> None:
+        is_held.set()
+        may_answer.wait(60)
+
+    slow.before = hold
     wait_until(is_held.is_set, "a frame to be in flight")
     rig.mqtt.publish("rtu2mqtt/drive/run/set", "OFF")
     assert rig.mqtt.command("nobody/run/set", "OFF")["status"] == "rejected"  # So the stop has arrived.

@@ -86,7 +86,8 @@ struct Frame {
 class FakeWire final : public modbus::Link {
 public:
     /// Its waits move a clock of its own.
-    explicit FakeWire(const modbus::LinkSettings& settings) : timing_{settings} {}
+    explicit FakeWire(const modbus::LinkSettings& settings)
+        : timing_{settings}, has_numbered_replies_{settings.has_numbered_replies()} {}
 
     /// For several lines on one clock. Its waits end at once, and leave in `waits_until` how long they were to be.
     FakeWire(const modbus::LinkSettings& settings, TimePoint& clock) : timing_{settings}, now_{clock} {}
@@ -96,13 +97,21 @@ public:
     std::map<unsigned, FakeSlave*> slaves;
     std::vector<Frame> frames;
     bool is_plugged = true;
+    /// Until it is opened again, nothing gets through, and there is no error.
+    bool is_deaf = false;
+    /// As on RS485: frames that overlap spoil each other, and one that has begun can be heard.
+    bool garbles_overlaps = false;
     int opens = 0;
     /// Things that other threads would do, by time.
     std::multimap<TimePoint, std::function<void()>> events;
 
     [[nodiscard]] TimePoint now() const override { return now_; }
     [[nodiscard]] bool is_open() const override { return is_open_; }
-    [[nodiscard]] TimePoint quiet_since() const override { return quiet_since_; }
+    [[nodiscard]] TimePoint quiet_since() const override {
+        const auto has_begun = [this](const auto& answer) { return answer.second.start + timing_.character() <= now_; };
+        return garbles_overlaps && std::ranges::any_of(answers_, has_begun) ? now_ : quiet_since_;
+    }
+    [[nodiscard]] std::uint64_t stray_bytes() const override { return stray_bytes_; }
     void wake() override {
         is_woken_ = true;
         waits_until.reset();
@@ -110,6 +119,7 @@ public:
 
     tl::expected<void, modbus::Error> open() override {
         ++opens;
+        is_deaf = false;
         is_open_ = is_plugged;
         if (!is_open_) return modbus::fail(modbus::Fault::link_lost, "no such port");
         return {};
@@ -117,7 +127,7 @@ public:
 
     tl::expected<void, modbus::Error> idle(TimePoint until) override {
         if (is_open_ && !is_plugged) return hang_up();
-        if (advance(until)) hear();
+        if (advance(until)) pass_over(hear());
         is_woken_ = false;
         return {};
     }
@@ -127,7 +137,8 @@ public:
         frames.push_back({request, now_, now_, now_ - quiet_since_});
         quiet_since_ = now_ + timing_.request_time(request);
         const auto found = slaves.find(static_cast<unsigned>(request.unit));
-        if (found != slaves.end() && found->second->is_on) answer(*found->second, request);
+        const bool is_garbled = garble(now_, quiet_since_);
+        if (found != slaves.end() && found->second->is_on && !is_deaf && !is_garbled) answer(*found->second, request);
         return {};
     }
 
@@ -137,6 +148,7 @@ public:
             const Answer heard = hear();
             frame.end = now_;
             if (auto outcome = as_reply_to(frame.request, heard)) return outcome;
+            pass_over(heard);
         }
         if (std::exchange(is_woken_, false) || now_ < deadline) return std::nullopt;
         frame.end = now_;
@@ -147,7 +159,27 @@ private:
     struct Answer {
         Request request;
         Outcome outcome;
+        TimePoint start;
+        std::size_t number = 0;
+        bool is_garbled = false;
     };
+
+    void pass_over(const Answer& /*answer*/) { stray_bytes_ += 7; }
+
+    /// Spoils the answers that are on the wire at some time between these two. True if there is one.
+    bool garble(TimePoint start, TimePoint end) {
+        bool overlaps = false;
+        for (auto& [answer_end, answer] : answers_) {
+            if (garbles_overlaps && answer.start < end && start < answer_end) overlaps = answer.is_garbled = true;
+        }
+        return overlaps;
+    }
+
+    void put_on_wire(const Request& request, const Outcome& outcome, TimePoint end) {
+        const TimePoint start = end - timing_.reply_time(request);
+        const bool is_garbled = garble(start, end);
+        answers_.emplace(end, Answer{request, outcome, start, frames.size(), is_garbled});
+    }
 
     tl::unexpected<modbus::Error> hang_up() {
         is_open_ = false;
@@ -166,10 +198,10 @@ private:
         const Duration length = timing_.reply_time(request);
         slave.busy_until =
             std::max(slave.busy_until, quiet_since_ + slave.reply_delay + mishap.late) + timing_.pause() + length;
-        answers_.emplace(slave.busy_until, Answer{request, outcome});
+        put_on_wire(request, outcome, slave.busy_until);
         if (!mishap.doubled) return;
         slave.busy_until += *mishap.doubled + length;
-        answers_.emplace(slave.busy_until, Answer{request, outcome});
+        put_on_wire(request, outcome, slave.busy_until);
     }
 
     /// True when it stopped because an answer has ended.
@@ -195,7 +227,8 @@ private:
     }
 
     // All that the bytes of a reply show: its unit, its function, and its length or the address written.
-    static std::optional<Outcome> as_reply_to(const Request& request, Answer heard) {
+    std::optional<Outcome> as_reply_to(const Request& request, Answer heard) const {
+        if (heard.is_garbled || (has_numbered_replies_ && heard.number != frames.size())) return std::nullopt;
         const Request& origin = heard.request;
         if (origin.unit != request.unit || origin.function != request.function) return std::nullopt;
         if (!heard.outcome && heard.outcome.error().fault == modbus::Fault::exception) return heard.outcome;
@@ -208,6 +241,8 @@ private:
     }
 
     modbus::WireTiming timing_;
+    bool has_numbered_replies_ = false;
+    std::uint64_t stray_bytes_ = 0;
     TimePoint own_clock_ = TimePoint{} + 1h;
     TimePoint& now_ = own_clock_;
     TimePoint quiet_since_ = now_;

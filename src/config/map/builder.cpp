@@ -48,6 +48,9 @@ public:
 
         const Section modbus = modbus_section(top);
         modbus_keys.read(modbus, {}, map_.modbus);
+        // Whoever sets a timeout in the site file has seen the device need it.
+        map_.modbus.full_timeout |=
+            changes_.modbus.find("timeout") != nullptr && changes_.modbus.find("full_timeout") == nullptr;
         const ModbusRuleCheck modbus_check{map_.modbus, modbus};
         check_points(scope, modbus_check);
         map_keys.read(top, {.map = &map_, .scope = &scope, .modbus_check = &modbus_check}, map_);

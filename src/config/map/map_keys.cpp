@@ -167,6 +167,8 @@ const KeyTable<ModbusRules> modbus_keys{
     {"max_gap", &ModbusRules::max_gap, takes::integer<std::uint16_t>(0, 2000),
      "Unlisted registers in a row that a read may span."},
     {"timeout", &ModbusRules::timeout, takes::duration(1ms), "How long the instrument may take to start its reply."},
+    {"full_timeout", &ModbusRules::full_timeout, takes::flag(),
+     "true for an instrument that is usually quick, but sometimes needs its whole timeout."},
     {"silence", &ModbusRules::silence, takes::duration(), "The least pause between any two frames on its line."},
     {"deviations", &ModbusRules::deviations, takes::list(takes::choice<model::Deviation>(model::deviation_names)),
      "Ways in which its replies may break the standard."},

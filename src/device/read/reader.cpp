@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <utility>
 
@@ -25,6 +26,26 @@ constexpr std::size_t most_troubles = 1024;
 bool says_try_later(const modbus::Error& error) {
     return error.fault == Fault::exception &&
            (error.exception_code == modbus::exception_acknowledge || error.exception_code == modbus::exception_busy);
+}
+
+bool blames_address(const modbus::Error& error) {
+    return error.exception_code == modbus::exception_illegal_address ||
+           error.exception_code == modbus::exception_illegal_value;
+}
+
+/// Nothing when the read is not to be asked again.
+std::optional<Duration> pause_before_asking_again(const modbus::Error& error, int attempts, bool has_failed_before) {
+    using namespace std::chrono_literals;
+    if (says_try_later(error)) {
+        constexpr std::array<Duration, 3> pauses{0ms, 50ms, 250ms};
+        return attempts <= std::ssize(pauses) ? std::optional{pauses.at(static_cast<std::size_t>(attempts - 1))}
+                                              : std::nullopt;
+    }
+    // The second attempt goes at once. The third follows a probe, and so tells whether the device is there at all.
+    int most = error.fault == Fault::timeout || error.fault == Fault::ambiguous ? 3 : is_uncertain(error) ? 2 : 1;
+    // Some devices also send an exception for a request that reached them damaged.
+    if (error.fault == Fault::exception && !blames_address(error) && !has_failed_before) most = 2;
+    return attempts < most ? std::optional{Duration{}} : std::nullopt;
 }
 
 auto key_of(const Read& read) { return std::tuple{read.request.function, read.request.address, read.request.count}; }
@@ -118,7 +139,7 @@ Task<> Reader::fetch(const std::vector<Read>& reads, Round& round) {
             continue;
         }
 
-        Outcome outcome = co_await ask_twice(read, round);
+        Outcome outcome = co_await ask(read, round);
         const bool is_own_edit = round.options.owner != nullptr && context_.channel.reserved_for == round.options.owner;
         if (context_.is_edit_open && !is_own_edit) outcome = modbus::fail(Fault::offline, "an edit session is open");
         round.options.is_chained = round.is_together && outcome;
@@ -132,17 +153,22 @@ Task<> Reader::fetch(const std::vector<Read>& reads, Round& round) {
     }
 }
 
-Task<Outcome> Reader::ask_twice(const Read& read, Round& round) {
-    Outcome outcome = co_await context_.ask(read.request, round.options);
-    if (outcome || !is_uncertain(outcome.error())) co_return outcome;
+Task<Outcome> Reader::ask(const Read& read, Round& round) {
+    const bool has_failed_before = troubles_.contains(key_of(read));
+    for (int attempts = 1;; ++attempts) {
+        Outcome outcome = co_await context_.ask(read.request, round.options);
+        const auto pause =
+            outcome ? std::nullopt : pause_before_asking_again(outcome.error(), attempts, has_failed_before);
+        if (!pause) co_return outcome;
 
-    if (outcome.error().fault == Fault::timeout && context_.channel.timeout() > longest_silent_retry) {
-        lose(read, outcome.error().reason);
-        context_.readings.publish();
+        const Duration waited = std::min(context_.now() - context_.channel.last_sent_at(), context_.channel.timeout());
+        if (outcome.error().fault == Fault::timeout && waited > longest_silent_retry) {
+            lose(read, outcome.error().reason);
+            context_.readings.publish();
+        }
+        round.options.is_chained = false;
+        if (*pause > Duration{} && round.options.priority != Priority::urgent) co_await context_.line.sleep_for(*pause);
     }
-    round.options.is_chained = false;
-    outcome = co_await context_.ask(read.request, round.options);
-    co_return outcome;
 }
 
 Task<> Reader::recover(const Read& read, modbus::Error error, Round& round) {
@@ -194,7 +220,8 @@ void Reader::take(const Read& read, const modbus::Words& words, Round& round) {
         for (const PointIndex point : read.pending) round.pending.push_back({point, versions_of(point)});
     }
     if (troubles_.erase(key_of(read)) > 0) {
-        spdlog::info("device {}: {} works again", context_.spec.name, describe(read.request));
+        context_.line.log().info("works again " + context_.spec.name,
+                                 fmt::format("device {}: {} works again", context_.spec.name, describe(read.request)));
     }
 }
 
@@ -205,7 +232,7 @@ void Reader::lose(const Read& read, const std::string& reason) {
 void Reader::note_trouble(const Read& read, const modbus::Error& error) {
     if (troubles_.size() >= most_troubles) troubles_.clear();
     const auto [entry, is_new] = troubles_.try_emplace(key_of(read));
-    // Two lost replies in a row can be bad luck; four hardly.
+    // One round without a reply can be bad luck; two hardly.
     if (!is_new && error.fault == Fault::timeout) {
         entry->second = context_.line.now() + std::min(timeouts_of_rest * context_.channel.timeout(), longest_rest);
     }
@@ -214,7 +241,9 @@ void Reader::note_trouble(const Read& read, const modbus::Error& error) {
         fmt::format("cannot read {} ({}): {}", context_.map.points[points_of(read).front()].name,
                     describe(read.request), error.reason);
     context_.readings.publish_error(problem);
-    if (is_new) spdlog::warn("device {}: {}", context_.spec.name, problem);
+    // A wrong address is a fault of this request. Most others strike any request of the device alike.
+    const std::string subject = context_.spec.name + ": " + (blames_address(error) ? problem : error.reason);
+    if (is_new) context_.line.log().warn(subject, fmt::format("device {}: {}", context_.spec.name, problem));
 }
 
 // A device may forget the password and still show access as open, so a read that used to work is worth a new login.

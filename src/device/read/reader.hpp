@@ -46,7 +46,7 @@ private:
 
     Task<ReadReport> run(const ReadPlan& plan, Round round);
     Task<> fetch(const std::vector<Read>& reads, Round& round);
-    Task<modbus::Outcome> ask_twice(const Read& read, Round& round);
+    Task<modbus::Outcome> ask(const Read& read, Round& round);
     Task<> recover(const Read& read, modbus::Error error, Round& round);
     void take(const Read& read, const modbus::Words& words, Round& round);
     void lose(const Read& read, const std::string& reason);

@@ -1,6 +1,6 @@
 #include "device/read/readings.hpp"
 
-#include <spdlog/spdlog.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <chrono>
@@ -32,9 +32,10 @@ bool must_be_read_twice(const Point& point, const Value& value) {
 
 }  // namespace
 
-Readings::Readings(std::shared_ptr<model::DeviceState> state, model::DeviceObserver& observer)
+Readings::Readings(std::shared_ptr<model::DeviceState> state, model::DeviceObserver& observer, bus::LineLog& log)
     : state_{std::move(state)},
       observer_{observer},
+      log_{log},
       map_{*state_->spec().map},
       values_(map_.points.size()),
       slots_(map_.points.size()) {
@@ -99,8 +100,8 @@ void Readings::settle(PointIndex index) {
         return;
     }
     if (model::is_unlisted(*slot.format, value) && value != values_[index] && !point.secret) {
-        spdlog::warn("device {}: {} reports {}, which its map does not list", state_->spec().name, point.name,
-                     model::to_text(value));
+        const std::string subject = fmt::format("device {}: {}", state_->spec().name, point.name);
+        log_.warn(subject, fmt::format("{} reports {}, which its map does not list", subject, model::to_text(value)));
     }
     slot.is_settled = true;
     set(index, std::move(value));

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "bus/line_log.hpp"
 #include "device/read/read_plan.hpp"
 #include "model/device_state.hpp"
 
@@ -19,7 +20,7 @@ namespace rtu2mqtt::device {
 /// A change to a point makes all that depend on it unknown at once, until they have been read again.
 class Readings {
 public:
-    Readings(std::shared_ptr<model::DeviceState> state, model::DeviceObserver& observer);
+    Readings(std::shared_ptr<model::DeviceState> state, model::DeviceObserver& observer, bus::LineLog& log);
 
     [[nodiscard]] model::Values values() const { return values_; }
 
@@ -81,6 +82,7 @@ private:
 
     std::shared_ptr<model::DeviceState> state_;
     model::DeviceObserver& observer_;
+    bus::LineLog& log_;
     const model::DeviceMap& map_;
 
     std::vector<model::Value> values_;

@@ -38,6 +38,7 @@ std::optional<Duration> pause_before_resending(const WriteJob& job, const Attemp
     const bool is_busy =
         job.context.line.is_down() || (!sent && (sent.error().is_exception(modbus::exception_busy) ||
                                                  sent.error().is_exception(modbus::exception_gateway_no_path) ||
+                                                 sent.error().is_exception(modbus::exception_gateway_no_reply) ||
                                                  sent.error().is(modbus::Fault::link_lost)));
     const bool is_silent = !is_busy && job.context.channel.is_offline();
     if (attempts >= (is_busy ? most_while_busy : is_silent ? most_to_silent_device : most_to_device_that_answers)) {

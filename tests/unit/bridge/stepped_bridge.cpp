@@ -13,6 +13,7 @@ public:
     [[nodiscard]] TimePoint now() const override { return wire_.now(); }
     [[nodiscard]] bool is_open() const override { return has_opened_ && wire_.is_open(); }
     [[nodiscard]] TimePoint quiet_since() const override { return wire_.quiet_since(); }
+    [[nodiscard]] std::uint64_t stray_bytes() const override { return wire_.stray_bytes(); }
     void wake() override { wire_.wake(); }
     tl::expected<void, modbus::Error> idle(TimePoint until) override { return wire_.idle(until); }
     tl::expected<void, modbus::Error> send(const Request& request) override { return wire_.send(request); }

@@ -17,7 +17,7 @@ class SteppedBridge final : private model::DeviceObserver {
 public:
     /// A serial port, which outlives the lines that open it.
     struct Port {
-        explicit Port(TimePoint& clock) : wire{{}, clock} {}
+        explicit Port(TimePoint& clock) : wire{{}, clock} { wire.garbles_overlaps = true; }
 
         FakeWire wire;
         int lines_started = 0;

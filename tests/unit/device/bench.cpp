@@ -52,8 +52,8 @@ std::string Subject::value(const std::string& point) const {
     return published == history.end() ? "never published" : published->second.back();
 }
 
-Bench::Bench(int baud, Duration silence) {
-    const modbus::LinkSettings settings{.baud = baud};
+Bench::Bench(int baud, Duration silence, modbus::Protocol protocol) {
+    const modbus::LinkSettings settings{.protocol = protocol, .baud = baud};
     auto link = std::make_unique<FakeWire>(settings);
     wire = link.get();
     line_state->name = "bench";

@@ -49,7 +49,7 @@ using Pending = std::optional<model::CommandResult>;
 /// The real line, scheduler and devices on a fake wire.
 class Bench final : public model::DeviceObserver {
 public:
-    explicit Bench(int baud = 9600, Duration silence = {});
+    explicit Bench(int baud = 9600, Duration silence = {}, modbus::Protocol protocol = modbus::Protocol::rtu);
     ~Bench() override;
 
     /// Everything that the map lets be written is writable. Addresses count from 1.

@@ -110,6 +110,7 @@ TEST(Chaos, GivesNoWrongValueAndNoWrite) {
         std::mt19937 random{seed};
         std::array<FakeSlave, 2> slaves;
         Bench bench{115200};
+        bench.wire->garbles_overlaps = seed % 2 == 0;
         std::vector<Subject*> meters;
         for (FakeSlave& slave : slaves) {
             fill_with_addresses(slave);

@@ -69,7 +69,7 @@ TEST_F(Guards, AnInterlockIsJudgedOnAFreshRead) {
     slave.holding[4] = 0x40;
     EXPECT_EQ(reason_against({{"boost", "5"}}), "boost: the motor is running");
     slave.holding[4] = 0;
-    slave.mishap = befall({.refused = 4}, any_request);
+    slave.mishap = befall({.refused = 4}, any_request, 2);
     EXPECT_THAT(reason_against({{"boost", "5"}}), HasSubstr("could not be read"));
     EXPECT_EQ(bench.set(*drive, {{"boost", "5"}}).status, Status::ok);
 }

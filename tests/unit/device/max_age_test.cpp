@@ -16,13 +16,14 @@ protected:
 };
 
 TEST_F(MaxAge, FollowsFromTheIntervalAndTheTimeout) {
-    Subject& meter = bench.add(slaves[0], map_of("modbus: {timeout: 2s}\npoints:\n" + register_points(0, 1)));
+    Subject& meter = bench.add(
+        slaves[0], map_of("modbus: {timeout: 2s}\npoints:\n" + register_points(0, 1) + register_points(9, 1)));
     bench.run_until([&] { return meter.polls.size() == 3; });
-    // Its reads all have one length, so it is left alone for four timeouts.
+    // Its reads all have one length, so the next must wait for four timeouts.
     slaves[0].mishap = befall({.unheard = true}, any_request);
-    EXPECT_EQ(bench.run_until([&] { return meter.value("r0") == "None"; }), 2 * 1s + 2 * 2s + 1s);
-    bench.run_for(5s);
-    EXPECT_THAT(meter.history["r0"], ElementsAre("0", "None", "0"));
+    EXPECT_EQ(bench.run_until([&] { return meter.value("r9") == "None"; }), 2 * 1s + 2 * 2s + 1s);
+    bench.run_for(8s);
+    EXPECT_THAT(meter.history["r9"], ElementsAre("0", "None", "0"));
 }
 
 TEST_F(MaxAge, CanBeSetForADeviceAndForAPoint) {

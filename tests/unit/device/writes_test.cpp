@@ -360,7 +360,8 @@ TEST_F(Writes, AnOldReadingIsNeverTakenForTheReadBack) {
 
 TEST_F(Writes, ASettingThatCouldNotBeReadBackIsReadAgainSoon) {
     Subject& device = start();
-    slave.mishap = befall({.refused = 6}, [](const Request& read) { return !any_write(read) && read.address == 14; });
+    slave.mishap =
+        befall({.refused = 6}, [](const Request& read) { return !any_write(read) && read.address == 14; }, 4);
     EXPECT_EQ(bench.set(device, {{"preset", "1"}}).status, Status::unconfirmed);
     bench.run_for(1s);
     EXPECT_THAT(device.history["preset"], ElementsAre("0", "None", "1"));

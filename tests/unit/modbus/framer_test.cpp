@@ -297,7 +297,7 @@ TEST_P(Framing, ReadsAscii) {
 TEST_P(Framing, MatchesModbusTcpRepliesByTransaction) {
     sent(read_pressure, Protocol::tcp);
     EXPECT_EQ(hear(hex("00 06 00 00 00 05 01 03 02 00 01  00 07 00 00 00 05 01 03 02 02 08")), "520");
-    EXPECT_EQ(hear(hex("00 07 00 00 00 03 01 83 0B")), "timeout: exception 0B (gateway target failed to respond)");
+    EXPECT_EQ(hear(hex("00 07 00 00 00 03 01 83 0B")), "exception: exception 0B (gateway target failed to respond)");
     EXPECT_THAT(hear(pressure_reply), StartsWith("link_lost"));
 }
 
