@@ -21,6 +21,7 @@ Bridge::Bridge(config::Site site, bool trace)
     runner_.take_started();
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): the program is ending, and a failure here may abort it.
 Bridge::~Bridge() {
     outputs_.close_doors();
     runner_.begin_exit();
