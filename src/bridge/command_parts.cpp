@@ -74,9 +74,11 @@ CommandResult result_of_device(const Command& command, const Results& parts) {
     std::ranges::stable_sort(whole.values, {}, [&](const model::ValueOutcome& value) {
         return std::ranges::find(command.values, value.name, &model::Assignment::name);
     });
-    // The safe values come first, and what is wrong with one of them matters most.
-    const auto first_failure = std::ranges::find_if_not(parts, is_success, &CommandResult::status);
-    if (first_failure != parts.end()) whole.reason = first_failure->reason;
+    // The safe values come first, and what is wrong with one of them matters most. That one was superseded does not.
+    const auto failure = std::ranges::min_element(parts, {}, [](const CommandResult& part) {
+        return std::pair{is_success(part.status), part.status == Status::superseded};
+    });
+    if (!is_success(failure->status)) whole.reason = failure->reason;
     return whole;
 }
 

@@ -114,6 +114,9 @@ Outcome DeviceChannel::note_exchange(const Request& request, Outcome outcome, Ti
         if (trusted && outcome) times_.note_reply(std::max(now - sent - on_wire, Duration{}));
         if (!trusted && !is_repeat) outcome = modbus::fail(Fault::ambiguous, "the reply may be a late one");
         has_confused_writes_ = !trusted && modbus::is_write(request.function) && has_probes();
+        // If this was the reply to a request that was given up early, the reply to its repeat is still to come.
+        if (failures_ > 0 && may_still_answer_until_ > sent) may_still_answer_until_ = sent + on_wire + timeout();
+        if (trusted) may_still_answer_until_ = {};
         note_answer(trusted);
     } else {
         modbus::Error& error = outcome.error();
@@ -188,7 +191,7 @@ void DeviceChannel::count(const Outcome& outcome, Duration took) {
 
 void DeviceChannel::note_answer(bool trusted) {
     failures_ = 0;
-    probe_at_ = may_still_answer_until_ = {};
+    probe_at_ = {};
     has_answered_ = true;
     untrusted_answers_ = trusted ? 0 : untrusted_answers_ + 1;
     const bool can_prove_more = !trusted && probes_differ_ && untrusted_answers_ < most_untrusted_answers;

@@ -41,13 +41,16 @@ bool contradicts(const Outcome& outcome, const Outcome& earlier) {
 }
 
 // An answer that may be a late one still serves if it can only be to the same request. For a poll any such answer
-// will do, and for a command only a fresh one. A refusal of a write may be an earlier one's, and proves nothing.
+// will do, and for a command only one to a request of its own. A refusal of a write may be an earlier one's, and proves
+// nothing.
 std::optional<TimePoint> same_request_counts_since(const PendingRequest* pending, const Outcome& outcome) {
     if (pending == nullptr) return std::nullopt;
     if (modbus::is_read(pending->request.function)) {
         return pending->priority() == Priority::poll ? TimePoint{} : pending->first_sent_at;
     }
-    return outcome && pending->priority() == Priority::urgent ? std::optional{TimePoint{}} : std::nullopt;
+    const RequestOwner* owner = pending->options.owner;
+    const bool may_count = outcome && owner != nullptr && pending->priority() == Priority::urgent;
+    return may_count ? std::optional{owner->first_write_at} : std::nullopt;
 }
 
 // These two exceptions are a gateway's way to say that the device did not answer.
@@ -76,12 +79,6 @@ Line::~Line() { users_.clear(); }
 void Line::attach(DeviceChannel& channel) {
     scheduler_.add(channel);
     channel.note_takeover(now());
-}
-
-Duration Line::longest_timeout() const {
-    Duration longest{};
-    for (const DeviceChannel* channel : scheduler_.channels()) longest = std::max(longest, channel->timeout());
-    return longest;
 }
 
 Duration Line::slowest_turnaround() const {
@@ -161,7 +158,7 @@ void Line::step(TimePoint limit) {
         idle(std::min(limit, open_at_));
         return;
     }
-    const Scheduler::Turn turn = scheduler_.next(now());
+    const Scheduler::Turn turn = scheduler_.next(now(), now() < drop_polls_at_);
     if (turn.channel == nullptr) {
         awaiting_silence_since_.reset();
         idle(std::min(limit, turn.ask_again));
@@ -211,7 +208,8 @@ std::optional<modbus::Error> Line::reason_not_to_send(const PendingRequest& pend
     if (auto reason = options.is_cancellable ? options.owner->reason_to_end(time) : std::nullopt) {
         return modbus::Error{Fault::cancelled, std::move(*reason)};
     }
-    if (time >= options.stale_at) return modbus::Error{Fault::stale, "the line was too busy to send it in time"};
+    if (time >= options.stale_at)
+        return modbus::Error{Fault::stale, "it could not be sent soon enough after the read before it"};
     return std::nullopt;
 }
 
@@ -233,6 +231,7 @@ bool Line::refuse_one(TimePoint& next_expiry) {
 void Line::open_link() {
     expected_back_ = now();
     must_reopen_ = false;
+    const bool was_open = link_->is_open();
     const auto opened = link_->open();
     if (!opened && opened.error().obstacle == modbus::Obstacle::woken) return;
     open_at_ = now() + reopen_interval;
@@ -245,7 +244,10 @@ void Line::open_link() {
         for (DeviceChannel* channel : scheduler_.channels()) channel->note_link_down(link_problem_);
         return;
     }
-    for (DeviceChannel* channel : scheduler_.channels()) channel->note_takeover(now());
+    // If the line has had the port all along, it knows which replies are missing.
+    if (!was_open) {
+        for (DeviceChannel* channel : scheduler_.channels()) channel->note_takeover(now());
+    }
     if (had_failed) {
         log_.info("open", fmt::format("line {}: {} is open", name(), state_->description));
         link_problem_.clear();
@@ -277,6 +279,14 @@ void Line::note_silence(const DeviceChannel& channel, TimePoint sent) {
     silence_.pause = std::min(2 * std::max(silence_.pause, first_reopening_after), longest_between_reopenings);
     silence_.reopen_at = now() + silence_.pause;
     must_reopen_ = true;
+}
+
+// A safe value has only a few tries, and they must not all go into a dead connection.
+void Line::note_urgent_silence() {
+    if (++silence_.urgent_requests < 2 || now() < may_reopen_urgently_at_) return;
+    may_reopen_urgently_at_ = now() + longest_between_reopenings;
+    must_reopen_ = true;
+    open_at_ = now();
 }
 
 void Line::note_stray_frames() {
@@ -341,7 +351,9 @@ Task<> Line::take_turn(Scheduler::Turn turn) {
     } else if (!pending->first_sent_at) {
         pending->first_sent_at = channel.is_retry(pending->request, sent) ? channel.last_sent_at() : sent;
         RequestOwner* const owner = pending->options.owner;
-        if (owner != nullptr && modbus::is_write(pending->request.function)) ++owner->writes_sent;
+        if (owner != nullptr && modbus::is_write(pending->request.function) && ++owner->writes_sent == 1) {
+            owner->first_write_at = sent;
+        }
     }
     const modbus::Request& request = pending == nullptr ? probe : pending->request;
 
@@ -380,8 +392,10 @@ void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& reque
     const auto is_answer = [&] { return outcome || outcome.error().fault == Fault::exception; };
     const bool was_answer = is_answer();
     const bool is_silent = !was_answer && outcome.error().fault != Fault::malformed;
+    const bool is_urgent = turn.pending != nullptr && turn.pending->priority() == Priority::urgent;
     if (is_silent) {
         note_silence(*turn.channel, sent);
+        if (is_urgent && link_->is_open()) note_urgent_silence();
     } else {
         silence_ = {};
     }
@@ -390,13 +404,14 @@ void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& reque
     note_stray_frames();
     const bool is_inherited = turn.channel->may_be_inherited(request, outcome, sent, answered);
     scheduler_.account(turn, sent - wire_.pause, now(), is_answer() && !is_inherited);
-    if (turn.is_routine && was_answer) last_poll_answered_at_ = now();
+    if (turn.is_routine && turn.pending != nullptr && was_answer) last_poll_answered_at_ = now();
     meter_.add_busy_time(now() - sent + wire_.pause);
 
     // Each answer that cannot be trusted rules out one late reply, so asking again comes to an end.
-    const bool is_getting_in_step = turn.pending != nullptr && turn.pending->priority() == Priority::urgent &&
-                                    was_answer && !is_answer() && modbus::is_read(request.function);
-    if (turn.pending == nullptr || is_inherited || is_getting_in_step) return;
+    const bool is_getting_in_step = is_urgent && was_answer && !is_answer() && modbus::is_read(request.function);
+    if (turn.pending == nullptr) return;
+    turn.pending->answers_dropped = is_inherited ? turn.pending->answers_dropped + 1 : 0;
+    if (is_inherited || is_getting_in_step) return;
     if (must_confirm) {
         turn.pending->unconfirmed = std::move(outcome);
     } else {

@@ -63,8 +63,6 @@ public:
     void attach(DeviceChannel& channel);
     void detach(const DeviceChannel& channel) { scheduler_.remove(channel); }
 
-    /// The longest that one request can hold the line.
-    [[nodiscard]] Duration longest_timeout() const;
     /// How long its slowest device, of those that answer, usually takes to begin a reply.
     [[nodiscard]] Duration slowest_turnaround() const;
     [[nodiscard]] TimePoint last_poll_answered_at() const { return last_poll_answered_at_; }
@@ -143,6 +141,7 @@ private:
     void open_link();
     void note_link_problem(const modbus::Error& error);
     void note_silence(const DeviceChannel& channel, TimePoint sent);
+    void note_urgent_silence();
     void note_stray_frames();
     [[nodiscard]] TimePoint commands_may_go_at() const;
     void idle(TimePoint until);
@@ -172,11 +171,13 @@ private:
     /// Since the last answer from any device.
     struct Silence {
         int requests = 0;
+        int urgent_requests = 0;
         TimePoint reopen_at = never;
         Duration pause{};
     };
     Silence silence_;
     bool must_reopen_ = false;
+    TimePoint may_reopen_urgently_at_{};
     std::uint64_t stray_bytes_before_ = 0;
 
     TimePoint open_at_{};

@@ -17,8 +17,10 @@ constexpr int most_repeats_logged = 2;
 
 }  // namespace
 
-void LineLog::warn(const std::string& subject, const std::string& text) {
-    if (is_news(subject, text)) spdlog::warn("{}", text);
+bool LineLog::warn(const std::string& subject, const std::string& text) {
+    const bool is_logged = is_news(subject, text);
+    if (is_logged) spdlog::warn("{}", text);
+    return is_logged;
 }
 
 void LineLog::info(const std::string& subject, const std::string& text) {

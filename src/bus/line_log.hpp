@@ -14,8 +14,8 @@ class LineLog {
 public:
     LineLog(std::string line, const modbus::Link& clock) : line_{std::move(line)}, clock_{clock} {}
 
-    /// Messages with the same `subject` are repeats of each other, whatever their text.
-    void warn(const std::string& subject, const std::string& text);
+    /// Messages with the same `subject` are repeats of each other, whatever their text. True if it is logged.
+    bool warn(const std::string& subject, const std::string& text);
     void info(const std::string& subject, const std::string& text);
 
     /// Logs the count once a minute. Returns when it next has one to log.

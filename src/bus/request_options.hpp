@@ -22,6 +22,9 @@ struct RequestOwner {
     std::optional<std::string> cancelled{};
     /// How many of its writes have reached the wire.
     unsigned writes_sent = 0;
+    TimePoint first_write_at{};
+    /// A safe value waits for it to end.
+    bool is_in_the_way = false;
 
     [[nodiscard]] TimePoint deadline() const { return writes_sent == 0 ? expires : never; }
 

@@ -54,16 +54,16 @@ bool has_come(TimePoint time, TimePoint now, TimePoint& ask_again) {
 
 }  // namespace
 
-Scheduler::Turn Scheduler::next(TimePoint now) {
+Scheduler::Turn Scheduler::next(TimePoint now, bool may_poll) {
     TimePoint ask_again = never;
     const Turn urgent = first_urgent();
     if (urgent.channel && (!urgent.channel->is_offline() || offline_budget_.is_left())) return urgent;
-    if (const Turn chained = first_chained(); chained.channel) return chained;
+    if (const Turn chained = first_chained(now); chained.channel) return chained;
 
     const Turn command = urgent.channel ? Turn{} : first_command(now, ask_again);
     if (command.channel && command_budget_.is_left()) return command;
 
-    if (const Turn routine = next_routine(now, ask_again); routine.channel) {
+    if (const Turn routine = may_poll ? next_routine(now, ask_again) : Turn{}; routine.channel) {
         return {.channel = routine.channel, .pending = routine.pending, .is_routine = true};
     }
     if (urgent.channel) return urgent;
@@ -116,8 +116,13 @@ Scheduler::Turn Scheduler::first_urgent() const {
     return needs_probe ? Turn{best->channel} : turn_of(best);
 }
 
-Scheduler::Turn Scheduler::first_chained() const {
-    const auto found = std::ranges::find_if(pending_, [](const auto* pending) { return pending->options.is_chained; });
+Scheduler::Turn Scheduler::first_chained(TimePoint now) const {
+    // Two requests to one device that keep taking turns would never be asked twice in a row.
+    const auto found = std::ranges::find_if(pending_, [&](const PendingRequest* pending) {
+        // The answer to a read would be thrown away while the device owes one like it.
+        if (modbus::is_read(pending->request.function) && ready_at(*pending, now) > now) return false;
+        return pending->options.is_chained || (pending->answers_dropped > 1 && is_admitted(*pending));
+    });
     return found == pending_.end() ? Turn{} : turn_of(*found);
 }
 
@@ -188,7 +193,7 @@ bool Scheduler::should_give_way(const PollTimer& timer, Duration cost, TimePoint
 bool Scheduler::would_delay_a_fast_round(const DeviceChannel& channel, TimePoint now) const {
     const PollTimer probes{.period = shortest_probe_gap};
     const Duration cost = channel.probe_cost();
-    return !schedule_.is_full() && cost < schedule_.slot(probes) * 3 / 4 &&
+    return !schedule_.is_full() && cost < schedule_.slot(probes) / 4 * 3 &&
            now < channel.failed_at() + longest_probe_gap && schedule_.delayed_by(probes, now, now + cost) != nullptr;
 }
 

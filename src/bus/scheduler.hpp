@@ -21,11 +21,14 @@ struct PendingRequest {
     /// An answer that is believed only if it is given again.
     std::optional<modbus::Outcome> unconfirmed{};
     std::optional<TimePoint> first_sent_at{};
+    /// How many of its answers may have been owed to the run before. It must be asked twice in a row to rule that out.
+    int answers_dropped = 0;
 
-    /// Whoever was cancelled while it has a device reserved is in someone's way, and so tidies up urgently.
+    /// Whoever is in someone's way finishes urgently. So is one that was cancelled while it has a device reserved.
     [[nodiscard]] Priority priority() const {
         const RequestOwner* owner = options.owner;
-        const bool is_in_the_way = owner != nullptr && owner->cancelled && channel->reserved_for == owner;
+        if (owner == nullptr) return options.priority;
+        const bool is_in_the_way = owner->is_in_the_way || (owner->cancelled && channel->reserved_for == owner);
         return is_in_the_way ? Priority::urgent : options.priority;
     }
 };
@@ -53,7 +56,7 @@ public:
         bool is_routine = false;
     };
 
-    [[nodiscard]] Turn next(TimePoint now);
+    [[nodiscard]] Turn next(TimePoint now, bool may_poll);
 
     /// A turn has had the wire from `start` to `end`.
     void account(const Turn& turn, TimePoint start, TimePoint end, bool answered);
@@ -72,7 +75,7 @@ private:
     };
 
     [[nodiscard]] Turn first_urgent() const;
-    [[nodiscard]] Turn first_chained() const;
+    [[nodiscard]] Turn first_chained(TimePoint now) const;
     Turn first_command(TimePoint now, TimePoint& ask_again) const;
     Turn next_routine(TimePoint now, TimePoint& ask_again);
     PendingRequest* next_poll(TimePoint now, TimePoint& ask_again);

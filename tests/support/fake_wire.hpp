@@ -101,6 +101,8 @@ public:
     bool is_deaf = false;
     /// As on RS485: frames that overlap spoil each other, and one that has begun can be heard.
     bool garbles_overlaps = false;
+    /// Is told the unit of each frame that is spoiled like that.
+    std::function<void(unsigned)> on_garbled = [](unsigned) {};
     int opens = 0;
     /// Things that other threads would do, by time.
     std::multimap<TimePoint, std::function<void()>> events;
@@ -137,7 +139,7 @@ public:
         frames.push_back({request, now_, now_, now_ - quiet_since_});
         quiet_since_ = now_ + timing_.request_time(request);
         const auto found = slaves.find(static_cast<unsigned>(request.unit));
-        const bool is_garbled = garble(now_, quiet_since_);
+        const bool is_garbled = garble(request, now_, quiet_since_);
         if (found != slaves.end() && found->second->is_on && !is_deaf && !is_garbled) answer(*found->second, request);
         return {};
     }
@@ -167,17 +169,20 @@ private:
     void pass_over(const Answer& /*answer*/) { stray_bytes_ += 7; }
 
     /// Spoils the answers that are on the wire at some time between these two. True if there is one.
-    bool garble(TimePoint start, TimePoint end) {
+    bool garble(const Request& request, TimePoint start, TimePoint end) {
         bool overlaps = false;
         for (auto& [answer_end, answer] : answers_) {
-            if (garbles_overlaps && answer.start < end && start < answer_end) overlaps = answer.is_garbled = true;
+            if (!garbles_overlaps || answer.start >= end || start >= answer_end) continue;
+            overlaps = answer.is_garbled = true;
+            on_garbled(static_cast<unsigned>(answer.request.unit));
         }
+        if (overlaps) on_garbled(static_cast<unsigned>(request.unit));
         return overlaps;
     }
 
     void put_on_wire(const Request& request, const Outcome& outcome, TimePoint end) {
         const TimePoint start = end - timing_.reply_time(request);
-        const bool is_garbled = garble(start, end);
+        const bool is_garbled = garble(request, start, end);
         answers_.emplace(end, Answer{request, outcome, start, frames.size(), is_garbled});
     }
 

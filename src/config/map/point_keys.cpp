@@ -360,7 +360,8 @@ const KeyTable<Writing> writing_keys{
     {"cancels", &Writing::cancels, takes::list(takes::point()), "Points whose waiting commands the safe value cancels.",
      {.only_for = only::with_safe_value, .loosens = [](auto& map, auto&) { return !map.writing.cancels.empty(); }}},
     {"resend", &Writing::resend, takes::flag(), "true for an action whose safe value does no harm if it runs twice.",
-     {.only_for = only::with_safe_value}},
+     {.only_for = only::with_safe_value,
+      .loosens = [](auto& map, auto& site) { return site.writing.resend && !map.writing.resend; }}},
     {"session", &Writing::session, session_name(), "The edit session that a write needs.",
      {.loosens = changes_maps_value<&Writing::session>}},
 };

@@ -19,7 +19,8 @@ Duration usual_max_age(const DeviceContext& context, Duration interval) {
 // A line that is merely busy is slow but steady. A value that only waits for its turn there stays known, up to a point.
 Duration extra_age_while_busy(const DeviceContext& context, Duration interval) {
     const bus::Line& line = context.line;
-    const bool may_be_polled = context.channel.reserved_for == nullptr && context.channel.is_in_step(line.now());
+    const bus::DeviceChannel& channel = context.channel;
+    const bool may_be_polled = !channel.left_alone && channel.reserved_for == nullptr && channel.is_in_step(line.now());
     const Duration since_last_poll = line.now() - line.last_poll_answered_at();
     const bool are_polls_going_on = since_last_poll < usual_max_age(context, 0s) + line.slowest_turnaround();
     return may_be_polled && are_polls_going_on ? 30 * std::max<Duration>(interval, 1s) : 0s;

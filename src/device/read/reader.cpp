@@ -219,9 +219,8 @@ void Reader::take(const Read& read, const modbus::Words& words, Round& round) {
     if (!round.is_closing) {
         for (const PointIndex point : read.pending) round.pending.push_back({point, versions_of(point)});
     }
-    if (troubles_.erase(key_of(read)) > 0) {
-        context_.line.log().info("works again " + context_.spec.name,
-                                 fmt::format("device {}: {} works again", context_.spec.name, describe(read.request)));
+    if (const auto trouble = troubles_.extract(key_of(read)); trouble && trouble.mapped().is_logged) {
+        spdlog::info("device {}: {} works again", context_.spec.name, describe(read.request));
     }
 }
 
@@ -234,7 +233,8 @@ void Reader::note_trouble(const Read& read, const modbus::Error& error) {
     const auto [entry, is_new] = troubles_.try_emplace(key_of(read));
     // One round without a reply can be bad luck; two hardly.
     if (!is_new && error.fault == Fault::timeout) {
-        entry->second = context_.line.now() + std::min(timeouts_of_rest * context_.channel.timeout(), longest_rest);
+        entry->second.left_out_until =
+            context_.now() + std::min(timeouts_of_rest * context_.channel.timeout(), longest_rest);
     }
 
     const std::string problem =
@@ -243,7 +243,9 @@ void Reader::note_trouble(const Read& read, const modbus::Error& error) {
     context_.readings.publish_error(problem);
     // A wrong address is a fault of this request. Most others strike any request of the device alike.
     const std::string subject = context_.spec.name + ": " + (blames_address(error) ? problem : error.reason);
-    if (is_new) context_.line.log().warn(subject, fmt::format("device {}: {}", context_.spec.name, problem));
+    if (!is_new) return;
+    entry->second.is_logged =
+        context_.line.log().warn(subject, fmt::format("device {}: {}", context_.spec.name, problem));
 }
 
 // A device may forget the password and still show access as open, so a read that used to work is worth a new login.
@@ -257,7 +259,7 @@ bool Reader::suggests_forgotten_login(const Read& read) {
 
 bool Reader::is_resting(const Read& read) const {
     const auto trouble = troubles_.find(key_of(read));
-    return trouble != troubles_.end() && context_.line.now() < trouble->second;
+    return trouble != troubles_.end() && context_.line.now() < trouble->second.left_out_until;
 }
 
 // Versions only rise, so an equal sum means that none has changed. Nothing when one of the points has not been read.

@@ -56,8 +56,12 @@ private:
     [[nodiscard]] std::optional<std::uint32_t> versions_of(PointIndex point) const;
 
     DeviceContext& context_;
-    /// The requests that fail while the device answers others, and until when polls leave each out.
-    std::map<RequestKey, TimePoint> troubles_;
+    /// A request that fails while the device answers others.
+    struct Trouble {
+        TimePoint left_out_until{};
+        bool is_logged = false;
+    };
+    std::map<RequestKey, Trouble> troubles_;
     TimePoint next_suspicion_{};
 };
 

@@ -38,7 +38,7 @@ CommandRunner::~CommandRunner() { queue_->disconnect(state_); }
 TimePoint CommandRunner::review(bool may_start_command) {
     running_.remove_if([](const Running& running) { return running.task.done(); });
     while (!leaves_safe_values()) {
-        WriteQueue::Entry entry = queue_->take(state_, context_.now(), may_start_command);
+        WriteQueue::Entry entry = queue_->take(state_, context_.now(), safe_values_due_by(), may_start_command);
         if (!entry) break;
         start(std::move(entry));
     }
@@ -49,6 +49,7 @@ TimePoint CommandRunner::review(bool may_start_command) {
         if (running.task.done() || cancelled) continue;
         cancelled = queue_->reason_to_cancel(*running.entry, running.job.has_written());
         if (running.job.request.is_safe) {
+            running.job.owner.is_in_the_way = queue_->holds_up_a_repeat(*running.entry);
             if (leaves_safe_values() && !running.job.has_written()) cancelled = "the line is restarting";
         } else if (shutdown_ == bus::Shutdown::exit) {
             cancelled = "the bridge is stopping";
@@ -62,17 +63,16 @@ Duration CommandRunner::stop(bus::Shutdown how) {
     const bool exits = shutdown_ == bus::Shutdown::exit;
     queue_->suspend(state_, exits ? "the bridge is stopping" : "the device's settings are being reloaded");
 
-    const Duration timeout = context_.channel.timeout();
-    if (has_safe_value()) {
-        return std::min(longest_session_wait(context_.map) + context_.line.longest_timeout() + 4 * timeout,
-                        longest_exit);
-    }
+    // Its tries are bounded, so it usually ends much sooner.
+    if (has_safe_value()) return longest_exit;
+
     const bool must_tidy_up = std::ranges::any_of(running_, [this](const Running& running) {
+        if (running.task.done()) return false;
         const auto may_tear = [this](const ValueWrite& value) { return takes_several_requests(context_.map, value); };
         return running.job.request.needs_session() || std::ranges::any_of(running.job.values, may_tear);
     });
     // One timeout for the request in flight, and one for the abort or the last word.
-    return must_tidy_up ? 2 * timeout : Duration{};
+    return must_tidy_up ? 2 * context_.channel.timeout() : Duration{};
 }
 
 std::size_t CommandRunner::running() const {
@@ -81,9 +81,13 @@ std::size_t CommandRunner::running() const {
 }
 
 bool CommandRunner::has_safe_value() const {
-    // A reload does not wait for a repeat that is held back, or a flood of them would put it off for ever.
-    const TimePoint due_by = shutdown_ == bus::Shutdown::exit ? bus::never : context_.now();
-    return !leaves_safe_values() && queue_->has_safe_value(state_, due_by);
+    return !leaves_safe_values() && queue_->has_safe_value(state_, safe_values_due_by());
+}
+
+// A repeat of a safe value is held back for a moment. An exit sends it at once. A reload leaves it to the next line,
+// or a flood of repeats would put the reload off for ever.
+TimePoint CommandRunner::safe_values_due_by() const {
+    return shutdown_ == bus::Shutdown::exit ? bus::never : context_.now();
 }
 
 // The line that follows a reload may have a port that works.

@@ -44,6 +44,7 @@ private:
     Task<> run(Running& running);
     Task<std::optional<model::CommandResult>> wait_for_group(Running& running);
     Task<> let_quicker_safe_values_pass();
+    [[nodiscard]] TimePoint safe_values_due_by() const;
     [[nodiscard]] bool leaves_safe_values() const;
 
     DeviceContext& context_;

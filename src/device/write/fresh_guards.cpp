@@ -19,8 +19,7 @@ bool is_written_only_if_changed(const WriteJob& job, const Point& point) {
 bool needs_old_value(const WriteJob& job, const Point& point) {
     if (job.dry_run && model::is_partial(point.field) && !job.request.record) return true;
     if (job.request.record || job.request.is_safe || point.access == model::Access::write) return false;
-    const model::Words words(point.field.length);
-    const bool may_tear = !point.secret && write_requests(job.context.map.modbus, point, words).size() > 1;
+    const bool may_tear = !point.secret && point.field.length > 1;
     return is_written_only_if_changed(job, point) || may_tear || !point.writing.verify;
 }
 

@@ -125,6 +125,11 @@ Task<Attempt> MapSteps::commit(std::size_t session, RequestOptions options) {
         // A write whose reply was lost is never repeated, but a check that follows can still settle it.
         const bool is_check = std::holds_alternative<model::CheckStep>(step);
         if (!committed && (committed.error().kind != Kind::uncertain || !is_check)) break;
+        // Only a first write can follow directly on the read of the guards.
+        if (is_check || &step != &declared.commit.front()) {
+            options.is_chained = false;
+            options.stale_at = bus::never;
+        }
         committed = co_await run_step(step, options);
         if (!is_check) may_have_saved |= committed || committed.error().kind == Kind::uncertain;
         options.is_cancellable &= !may_have_saved;

@@ -31,6 +31,8 @@ void note_read_back(WriteJob& job, ValueWrite& value) {
     const Readings& readings = job.context.readings;
     const model::Point& point = job.point_of(value);
     value.after = readings.values()[value.point];
+    const auto words = readings.words(value.point);
+    value.after_words.assign(words.begin(), words.end());
     value.read_back_after = job.owner.writes_sent;
 
     // The same registers are another value if the scale has changed since the guards read it.

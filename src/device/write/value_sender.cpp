@@ -1,5 +1,7 @@
 #include "device/write/value_sender.hpp"
 
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
 #include <chrono>
 #include <iterator>
@@ -17,8 +19,9 @@ using Progress = ValueWrite::Progress;
 
 namespace {
 
-constexpr int attempts_to_restore = 2;
-constexpr Duration pause_before_restoring_again = std::chrono::milliseconds{500};
+// The pause doubles each time, which outlasts a fault of about 8 s.
+constexpr int attempts_to_restore = 6;
+constexpr Duration first_pause_before_restoring = std::chrono::milliseconds{250};
 
 /// For a request that must follow directly on the read before it.
 RequestOptions after_read(const WriteJob& job, RequestOptions options) {
@@ -82,11 +85,11 @@ void note_progress(const WriteJob& job, const ValueWrites& block, const Attempt&
 bool is_torn(const WriteJob& job, const ValueWrite& value, const Attempt& sent) {
     const bool is_overwritten = std::ranges::count(job.overwritten, value.point) > 0;
     if (value.is_held || value.old_words.size() < 2 || is_overwritten || job.request.is_safe) return false;
-    if (!value.after) return !sent && sent.error().is_partial;
+    // Without a read-back, a value that goes word by word must be taken for torn once its first word may have arrived.
+    if (!value.after) return !sent && takes_several_requests(job.context.map, value);
 
     const model::Field& field = job.point_of(value).field;
-    const auto words = job.context.readings.words(value.point);
-    if (words.empty()) return false;
+    const model::Words& words = value.after_words;
     const model::Words old_words = model::overlay(field, words, value.old_words);
     const model::Words new_words = model::overlay(field, words, value.setting.words);
     for (std::size_t word = 0; word < words.size(); ++word) {
@@ -101,18 +104,21 @@ Task<> restore(WriteJob& job, ValueWrite& value, const Attempt& sent) {
     value.repair = ValueWrite::Repair::failed;
     for (int attempt = 1; attempt <= attempts_to_restore && is_torn(job, value, sent); ++attempt) {
         RequestOptions options = job.in_any_case();
-        if (job.context.channel.is_offline()) options.priority = Priority::urgent;
+        // A safe value that comes meanwhile must follow the old value, and not be replaced by it.
+        if (job.context.channel.is_offline() || job.point_of(value).writing.safe) options.priority = Priority::urgent;
         const model::Words new_words = std::exchange(value.setting.words, value.old_words);
         static_cast<void>(co_await write_block(job, block, options));
         value.setting.words = new_words;
         co_await read_back(job, block);
         const bool tries_again = attempt < attempts_to_restore && is_torn(job, value, sent);
-        if (tries_again) co_await job.context.line.sleep_for(pause_before_restoring_again);
+        if (tries_again) co_await job.context.line.sleep_for(first_pause_before_restoring * (1 << (attempt - 1)));
     }
     const model::Field& field = job.point_of(value).field;
-    const auto words = job.context.readings.words(value.point);
-    if (value.after && !words.empty() && model::decode(field, words) == model::decode(field, value.old_words)) {
+    if (value.after && model::decode(field, value.after_words) == model::decode(field, value.old_words)) {
         value.repair = ValueWrite::Repair::restored;
+    } else if (is_torn(job, value, sent)) {
+        spdlog::error("device {}: {} may be left half written, so check it", job.context.spec.name,
+                      job.point_of(value).name);
     }
 }
 
@@ -140,6 +146,7 @@ Task<Attempt> send_block(WriteJob& job, ValueWrites block) {
 
     // If only the reply was lost, the rest of the batch can follow.
     co_await read_back(job, block);
+    if (!block.front()->after) co_await read_back(job, block);
     for (ValueWrite* value : block) {
         if (is_torn(job, *value, sent)) co_await finish_or_restore(job, *value, sent);
     }
@@ -162,8 +169,17 @@ Task<Attempt> edit(WriteJob& job, const WriteStage& stage, ValueWrites values) {
         }
         co_return sent;
     }
-    const auto may_save = co_await pass_guards_again(job, values, true);
-    co_return may_save.map([](bool) {});
+    co_return Attempt{};
+}
+
+Task<Attempt> check_and_save(WriteJob& job, const WriteStage& stage, ValueWrites values) {
+    for (int reads = 1;; ++reads) {
+        const auto has_read = co_await pass_guards_again(job, values, true);
+        if (!has_read) co_return tl::make_unexpected(has_read.error());
+        const RequestOptions options = *has_read ? after_read(job, job.cancellable()) : job.cancellable();
+        Attempt saved = co_await job.steps.commit(*stage.session, options);
+        if (saved || !saved.error().is(modbus::Fault::stale) || reads == most_fresh_reads) co_return saved;
+    }
 }
 
 Task<Attempt> send_in_session(WriteJob& job, const WriteStage& stage, ValueWrites values) {
@@ -177,7 +193,7 @@ Task<Attempt> send_in_session(WriteJob& job, const WriteStage& stage, ValueWrite
     if (job.owner.writes_sent == writes_before) co_return done;
     bool may_have_saved = false;
     if (done) {
-        done = co_await job.steps.commit(*stage.session, job.cancellable());
+        done = co_await check_and_save(job, stage, values);
         may_have_saved = done || done.error().kind == Kind::uncertain;
     }
     if (may_have_saved) note_progress(job, values, done);

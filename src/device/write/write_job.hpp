@@ -27,6 +27,7 @@ struct ValueWrite : CheckedWrite {
 
     /// Set when it was read back.
     std::optional<model::Value> after{};
+    model::Words after_words{};
     /// How many writes the job had sent by then.
     unsigned read_back_after = 0;
     bool is_held = false;

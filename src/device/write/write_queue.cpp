@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <ranges>
 #include <vector>
 
 #include "device/write/guards.hpp"
@@ -97,7 +98,7 @@ void WriteQueue::add(const model::Command& command, OnResult on_result, std::sha
 void WriteQueue::give_way_to(QueuedWrite& safe) {
     for (const Entry& older : entries_) {
         const WriteRequest& request = older->request;
-        older->is_overtaken = older->started_at.has_value();
+        older->is_overtaken |= older->started_at && (!request.is_safe || covers(request, safe.request));
         const bool is_replaced =
             request.is_safe ? is_waiting(older) && covers(safe.request, request) : cancels(safe.request, request);
         if (!is_replaced) continue;
@@ -109,9 +110,9 @@ void WriteQueue::give_way_to(QueuedWrite& safe) {
 void WriteQueue::supersede_older(const QueuedWrite& newer) {
     const auto group_of = [](const QueuedWrite& entry) { return entry.group ? entry.group->group() : ""; };
     std::vector<const WriteRequest*> in_between;
-    for (auto next = entries_.rbegin(); next != entries_.rend(); ++next) {
-        QueuedWrite& older = **next;
-        if (older.request.is_safe || !is_waiting(*next)) continue;
+    for (const Entry& entry : std::ranges::reverse_view{entries_}) {
+        QueuedWrite& older = *entry;
+        if (older.request.is_safe || !is_waiting(entry)) continue;
         // A command in between, such as a start, must still find the older value.
         const auto is_unaffected = [&](const WriteRequest* later) { return is_independent_of(*later, older.request); };
         if (group_of(newer) == group_of(older) && updates(newer.request, older.request) &&
@@ -204,14 +205,16 @@ void WriteQueue::refuse_overdue(TimePoint now) {
     }
 }
 
-WriteQueue::Entry WriteQueue::take(const model::DeviceState& device, TimePoint now, bool may_start_command) {
+WriteQueue::Entry WriteQueue::take(const model::DeviceState& device, TimePoint now, TimePoint safe_due_by,
+                                   bool may_start_command) {
     Change change{*this};
     if (&device != device_.get()) return nullptr;
     refuse_overdue(now);
     change.remove_refused();
 
     auto next = std::ranges::find_if(entries_, [&](const Entry& entry) {
-        return entry->request.is_safe && is_waiting(entry) && entry->not_before <= now && !is_being_written(*entry);
+        return entry->request.is_safe && is_waiting(entry) && entry->not_before <= safe_due_by &&
+               !is_being_written(*entry);
     });
     if (next == entries_.end()) {
         if (!may_start_command || entries_.empty() || std::ranges::any_of(entries_, is_safe_entry)) return nullptr;
@@ -239,6 +242,11 @@ std::optional<std::string> WriteQueue::reason_to_cancel(const QueuedWrite& entry
     if (entry.request.is_safe) return std::nullopt;
     if (entry.is_overtaken) return "a safe value went first";
     return entry.refusal && !has_written ? std::optional{entry.refusal->reason} : std::nullopt;
+}
+
+bool WriteQueue::holds_up_a_repeat(const QueuedWrite& entry) const {
+    const std::scoped_lock lock{mutex_};
+    return entry.request.is_safe && entry.is_overtaken;
 }
 
 bool WriteQueue::has_safe_value(const model::DeviceState& device, TimePoint due_by) const {

@@ -32,7 +32,7 @@ struct QueuedWrite {
     // Only for the queue.
     std::optional<TimePoint> started_at{};
     TimePoint not_before{};
-    /// A safe value has arrived while it was running.
+    /// A safe value has arrived while it was running. For a safe value, only a repeat of it counts.
     bool is_overtaken = false;
     /// It ends with this, unless it is running and has written something.
     std::optional<Refusal> refusal{};
@@ -73,13 +73,15 @@ public:
     void suspend(const model::DeviceState& device, const std::string& reason);
     void disconnect(const model::DeviceState& device);
 
-    /// Gives a safe value if one waits. Otherwise, if `may_start_command`, the oldest command once nothing else runs.
-    Entry take(const model::DeviceState& device, TimePoint now, bool may_start_command);
+    /// Gives a safe value if one is due. Otherwise, if `may_start_command`, the oldest command once nothing else runs.
+    Entry take(const model::DeviceState& device, TimePoint now, TimePoint safe_due_by, bool may_start_command);
     /// When `take` must be called again at the latest.
     [[nodiscard]] TimePoint next_event(TimePoint now) const;
 
     /// Why a command that runs must send nothing more.
     [[nodiscard]] std::optional<std::string> reason_to_cancel(const QueuedWrite& entry, bool has_written) const;
+    /// Whether the same safe value has come again while this one runs.
+    [[nodiscard]] bool holds_up_a_repeat(const QueuedWrite& entry) const;
     [[nodiscard]] bool has_safe_value(const model::DeviceState& device, TimePoint due_by) const;
 
     /// For one that was cancelled before it wrote anything. It takes its old place.

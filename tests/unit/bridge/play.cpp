@@ -65,6 +65,9 @@ public:
             auto& slaves = bridge_.port(port_name(machine_specs.at(index).line)).wire.slaves;
             slaves.emplace(slaves.size() + 1, &machine);
         }
+        for (std::size_t line = 0; line < site_.lines.size(); ++line) {
+            bridge_.port(port_name(line)).wire.on_garbled = [this, line](unsigned unit) { note_collision(line, unit); };
+        }
         bridge_.on_result = [this](const model::CommandResult& result) { referee_.check_result(result); };
         bridge_.on_moment = [this] { referee_.check_moment(); };
     }
@@ -146,6 +149,16 @@ private:
         bridge_.broker.frozen = change == Step::Broker::dies_silently;
         if (change == Step::Broker::goes_away) bridge_.broker.disconnect();
         if (change == Step::Broker::restarts || change == Step::Broker::returns) bridge_.connect_broker();
+    }
+
+    // A late reply is a fault for the neighbour whose frame it spoils, too.
+    void note_collision(std::size_t line, unsigned unit) {
+        const FakeSlave* slave = bridge_.port(port_name(line)).wire.slaves.at(unit);
+        for (std::size_t machine = 0; machine < machines_.size(); ++machine) {
+            if (&machines_[machine] != slave) continue;
+            referee_.note([&] { return fmt::format("      a frame of {} collides", machine_specs.at(machine).name); });
+            referee_.note_fault(machine, 1);
+        }
     }
 
     Mishap mishap_for(std::size_t machine, const Request& request) {

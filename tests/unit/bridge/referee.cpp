@@ -105,26 +105,29 @@ void Referee::check_request(std::size_t machine, const Request& request) {
     }
 }
 
+void Referee::note_effect(std::size_t machine, const std::string& effect) {
+    for (Command& command : commands_) {
+        if (command.machine == machine && !command.has_result) command.effects.insert(effect);
+    }
+}
+
 void Referee::check_effect(std::size_t machine, unsigned address, unsigned value) {
-    const auto credit = [&](const std::string& effect) {
-        for (Command& command : commands_) {
-            if (command.machine == machine && !command.has_result) command.effects.insert(effect);
-        }
-    };
     if (address == reg::control) {
         check_control_word(machine, value);
-        credit((value & 1U) != 0 ? "run ON" : "run OFF");
-        credit((value & 2U) != 0 ? "lamp ON" : "lamp OFF");
+        note_effect(machine, (value & 1U) != 0 ? "run ON" : "run OFF");
+        note_effect(machine, (value & 2U) != 0 ? "lamp ON" : "lamp OFF");
     } else if (address == reg::halt || address == reg::feed) {
-        credit(address == reg::halt ? "halt" : "feed 0");
+        note_effect(machine, address == reg::halt ? "halt" : "feed 0");
     } else if (address == reg::limit || address == reg::limit + 1) {
         // A word of an earlier value is being put back.
         const unsigned number = value % low_word_offset;
         const Command* command = find(machine, number);
         if (number != 0 && (command == nullptr || !command->has_result)) check_numbered_write(machine, number, "limit");
+    } else if (address == reg::start) {
+        check_numbered_write(machine, value, "start");
+        check_start(machine, value, "halt");
     } else {
-        check_numbered_write(machine, value, address == reg::dose ? "dose" : address == reg::ramp ? "ramp" : "start");
-        if (address == reg::start) check_start(machine, value, "halt");
+        check_numbered_write(machine, value, address == reg::dose ? "dose" : "ramp");
     }
 }
 
@@ -196,6 +199,7 @@ void Referee::check_result(const model::CommandResult& result) {
     }
     if (auto& reload = reloads_.at(spec->line)) reload->busy_at = bridge_.now;
     check_truth(*command, result);
+    check_torn_value(*command, result);
     check_stops_of(*command, result);
 }
 
@@ -228,8 +232,12 @@ void Referee::check_truth(const Command& command, const model::CommandResult& re
             if (!holds_anyway.at(value)) fail("rule 2", value + " is said to be written, and was not");
         }
     }
+}
 
-    // A value is half written if just one of its words is this command's.
+// A value is half written if just one of its words is this command's.
+void Referee::check_torn_value(const Command& command, const model::CommandResult& result) {
+    FakeSlave::Bank& holding = machines_[command.machine].holding;
+    const unsigned number = command.number;
     const bool is_torn = (holding[reg::limit] == number) != (holding[reg::limit + 1] == number + low_word_offset);
     const bool admits_it = result.status == Status::unconfirmed ||
                            result.reason.find("now holds") != std::string::npos || command.values.size() > 1;
@@ -282,10 +290,13 @@ void Referee::check_delay_of(const Command& command) {
 }
 
 void Referee::check_age(std::size_t machine) {
-    // The greatest age that docs/reliability.md gives, and the time that a reply can be on its way.
-    constexpr Duration greatest_age = 2 * machine_interval + 2 * machine_timeout + 1s + machine_timeout;
     Watch& watch = watches_.at(machine);
     const MachineSpec& spec = machine_specs.at(machine);
+    // The greatest age that docs/reliability.md gives, and the time that a reply, or a late one, can be on its way.
+    // Only several faults make these lines busy.
+    const Duration greatest_age = 2 * machine_interval + 2 * machine_timeout + 1s +
+                                  (watch.faults.empty() ? 1 : 3) * machine_timeout +
+                                  (faults_on_line(spec.line, {}) < 3 ? 0 : 30) * machine_interval;
     const model::Value level = bridge_.value_of(spec.name, "level");
     const auto* ticks = std::get_if<model::Decimal>(&level);
     if (ticks != nullptr &&

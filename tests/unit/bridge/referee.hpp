@@ -72,10 +72,12 @@ private:
     [[nodiscard]] int faults_of(std::size_t machine, TimePoint since) const;
     [[nodiscard]] int faults_on_line(std::size_t line, TimePoint since) const;
     [[nodiscard]] unsigned last_arrival_of(std::size_t machine, const std::string& value) const;
+    void note_effect(std::size_t machine, const std::string& effect);
     void check_numbered_write(std::size_t machine, unsigned number, const std::string& value);
     void check_start(std::size_t machine, unsigned number, const std::string& stop);
     void check_control_word(std::size_t machine, unsigned value);
     void check_truth(const Command& command, const model::CommandResult& result);
+    void check_torn_value(const Command& command, const model::CommandResult& result);
     void check_stops_of(const Command& command, const model::CommandResult& result);
     void check_delay_of(const Command& command);
     void check_age(std::size_t machine);

@@ -225,6 +225,11 @@ TEST_F(SiteFile, AnEmptyListOfInterlocksDropsNone) {
     EXPECT_EQ(point_of(site.lines.at(0).devices.at(0).map, "speed").writing.refuse_when.size(), 1U);
 }
 
+TEST_F(SiteFile, OnlyAMapCanSayThatAnActionMayRunTwice) {
+    folder.write("maps/pump.yaml", "name: Pump\npoints: {halt: {register: 40001, access: w, press: 1, safe: PRESS}}");
+    expect_one_problem(with_device("points: {halt: {resend: true}}"), {"", "loosens", 3});
+}
+
 TEST_F(SiteFile, TheSiteCannotLoosenAGuard) {
     const std::vector<Mistake> mistakes{
         {"speed: {max: 51}", "above the maximum 50"},

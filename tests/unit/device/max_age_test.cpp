@@ -76,13 +76,13 @@ TEST_F(MaxAge, LetsNoValueFlickerBesideASlowNeighbourButDoesNotHideAStall) {
 }
 
 TEST_F(MaxAge, HasALimitUnderOverloadToo) {
-    std::vector<Subject*> meters;
-    for (FakeSlave& slave : slaves)
-        meters.push_back(&bench.add(slave, map_of("modbus: {timeout: 5s}\npoints:\n" + register_points(0, 1))));
+    const auto map = map_of("modbus: {timeout: 5s}\npoints:\n" + register_points(0, 1));
+    const Subject& meter = bench.add(slaves[0], map);
+    for (std::size_t other = 1; other < slaves.size(); ++other) bench.add(slaves.at(other), map);
     bench.run_for(5s);
     for (FakeSlave& slave : slaves) slave.reply_delay = 4500ms;
-    bench.run_until([&] { return meters[0]->value("r0") == "None"; }, 5min);
-    EXPECT_NEAR(seconds(bench.now() - meters[0]->polls.back()), 2 * 1 + 2 * 5 + 1 + 30, 0.3);
+    bench.run_until([&] { return meter.value("r0") == "None"; }, 5min);
+    EXPECT_NEAR(seconds(bench.now() - meter.polls.back()), 2 * 1 + 2 * 5 + 1 + 30, 0.3);
 }
 
 }  // namespace

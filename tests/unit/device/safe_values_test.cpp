@@ -21,6 +21,11 @@ sessions:
     abort: [{write: window, value: 3}]
 )";
 
+config::SharedMap plain_drive(const std::string& timeout) {
+    return map_of("modbus: {timeout: " + timeout + "}\n" +
+                  "points: {run: {address: 0, table: holding, access: rw, type: bool, safe: 'OFF'}}");
+}
+
 class SafeValue : public testing::Test {
 protected:
     Subject& add_drive() {
@@ -121,6 +126,70 @@ TEST_F(SafeValue, IsWrittenBeforeTheBridgeStops) {
     });
     bench.run_until([&] { return bench.line->has_stopped(); });
     EXPECT_EQ(off->value().status, Status::ok);
+}
+
+TEST_F(SafeValue, ThatIsSentTwiceDoesNotHoldUpAnExit) {
+    FakeSlave slave;
+    slave.reads_holes = true;
+    Subject& drive = bench.add(slave, plain_drive("200ms"));
+    bench.run_for(20s);
+    slave.mishap = befall({.refused = 6}, any_write, 3);
+    const Pending& first = bench.submit(drive, "run", "OFF");
+    const Pending& second = bench.submit(drive, "run", "OFF", 10ms);
+    bench.run_until([&] { return first.has_value(); });
+    EXPECT_LE(bench.stop(bus::Shutdown::exit), 200ms);
+    EXPECT_EQ(second.value().status, Status::ok);
+}
+
+TEST_F(SafeValue, GetsAllItsTriesDuringAnExit) {
+    FakeSlave slave;
+    slave.reads_holes = true;
+    Subject& drive = bench.add(slave, plain_drive("200ms"));
+    bench.run_for(20s);
+    slave.mishap = befall({.refused = 6}, any_write, 7);
+    off = &bench.submit(drive, "run", "OFF");
+    bench.run_for(50ms);
+    bench.stop(bus::Shutdown::exit);
+    EXPECT_EQ(off->value().status, Status::ok);
+}
+
+TEST_F(SafeValue, GetsThroughAConnectionThatHasGoneDeaf) {
+    for (const char* timeout : {"100ms", "500ms", "2s"}) {
+        for (Duration deaf_for = 0ms; deaf_for < 4s; deaf_for += 250ms) {
+            FakeSlave slave;
+            slave.holding[0] = 1;
+            Bench line;
+            Subject& drive = line.add(slave, plain_drive(timeout));
+            line.run_for(20s);
+            line.wire->is_deaf = true;
+            line.run_for(deaf_for);
+            line.set(drive, {{"run", "OFF"}});
+            EXPECT_EQ(slave.holding[0], 0) << timeout << ", " << seconds(deaf_for);
+        }
+    }
+}
+
+TEST_F(SafeValue, IsNeverReplacedByAnOldValueThatIsPutBack) {
+    for (Duration stop_after = 0ms; stop_after < 300ms; stop_after += 5ms) {
+        FakeSlave slave;
+        slave.holding = {{0, 0}, {1, 65000}};
+        Bench line;
+        Subject& pump = line.add(slave, map_of("modbus: {functions: [3, 6]}\n"
+                                               "points: {feed: {address: 0, table: holding, access: rw, type: u32, "
+                                               "safe: 0}}"));
+        line.run_for(20500ms);
+        slave.mishap = befall(
+            {.refused = 4},
+            [](const Request& request) {
+                return any_write(request) && request.address == 1 && request.values.front() == 464;
+            },
+            2);
+        line.submit(pump, "feed", "66000");
+        line.submit(pump, "feed", "0", stop_after);
+        line.run_for(10s);
+        const Texts writes = line.writes();
+        EXPECT_THAT(Texts(std::ranges::find(writes, "1=0"), writes.end()), ElementsAre("1=0")) << seconds(stop_after);
+    }
 }
 
 TEST_F(SafeValue, IsWrittenWhileAReloadWaitsForAnotherDevice) {

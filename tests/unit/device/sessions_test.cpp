@@ -201,6 +201,37 @@ TEST(EditSession, TheManualsExampleGoesOutAsPrintedWhileOthersArePolled) {
     EXPECT_GE(neighbour.polls.size(), 59U);
 }
 
+TEST(EditSession, IsSavedOnlyDirectlyAfterItsInterlockWasRead) {
+    const auto map = map_of(R"(
+defaults: {table: holding, access: rw}
+points:
+  firing: {address: 0, type: bool, access: r}
+  limit: {address: 30, session: edit, refuse_when: {firing: it is firing}}
+  window: {address: 40, access: w, internal: true}
+sessions:
+  edit: {open: [{write: window, value: 1}], commit: [{write: window, value: 2}], abort: [{write: window, value: 3}]}
+)");
+    for (Duration delay = 0ms; delay < 1s; delay += 50ms) {
+        FakeSlave slave;
+        FakeSlave neighbour;
+        slave.reads_holes = neighbour.reads_holes = true;
+        // So slow that the command uses up its share of the wire, and takes turns with the polls.
+        slave.reply_delay = 400ms;
+        Bench bench;
+        Subject& kiln = bench.add(slave, map, 1min);
+        bench.add(neighbour, map_of("points:\n" + register_points(0, 1)), 0ms);
+        bench.run_for(10s + delay);
+        ASSERT_EQ(bench.set(kiln, {{"limit", "5"}}).status, Status::ok);
+        const auto& frames = bench.wire->frames;
+        const auto save = std::ranges::find_if(frames, [](const Frame& frame) {
+            return any_write(frame.request) && frame.request.address == 40 && frame.request.values.front() == 2;
+        });
+        ASSERT_NE(save, frames.end());
+        EXPECT_EQ(std::prev(save)->request.unit, save->request.unit);
+        EXPECT_EQ(std::prev(save)->request.address, 0);
+    }
+}
+
 TEST(EditSession, WhatACrashLeftInAnEditIsNeverSaved) {
     for (const SessionCase& session : both_sessions()) {
         const auto slave = session.make_slave();

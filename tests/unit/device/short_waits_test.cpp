@@ -129,5 +129,18 @@ TEST_F(ShortWaits, NoWriteIsSentWhileAReplyMayStillCome) {
     EXPECT_THAT(bench.writes(), ElementsAre("0=1"));
 }
 
+TEST_F(ShortWaits, NoWriteIsSentWhileTheReplyToARepeatMayStillCome) {
+    add(0, 1s);
+    Subject& drive = add(1, 1min);
+    bench.run_for(20500ms);
+    const TimePoint start = bench.now();
+    // The first reply comes while the repeat is waited for, and passes for the reply to that.
+    slaves[0].mishap = befall({.late = 90ms}, any_request, 2);
+    bench.run_until([&] { return bench.frames_of(1, start).size() == 2; });
+    const TimePoint repeated = bench.frames_of(1, start).back().start;
+    EXPECT_EQ(bench.set(drive, {{"r0", "1"}}).status, Status::ok);
+    EXPECT_GE(bench.frames_of(2, start).front().start - repeated, 500ms);
+}
+
 }  // namespace
 }  // namespace rtu2mqtt::test

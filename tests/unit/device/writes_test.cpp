@@ -122,6 +122,22 @@ TEST_F(Writes, AValueThatALostFrameHasTornIsWrittenWhole) {
     EXPECT_THAT(bench.writes(), ElementsAre("4=1", "4=1", "5=2", "4=0"));
 }
 
+TEST_F(Writes, AValueThatIsTornByAFaultOfSomeSecondsIsSetBack) {
+    Subject& device = start("{functions: [1, 3, 5, 6]}");
+    for (const Mishap& fault : {Mishap{.refused = 6}, Mishap{.unheard = true}}) {
+        std::optional<TimePoint> ends;
+        slave.mishap = [&](const Request& request) {
+            if (!ends && any_write(request) && request.address == 5) ends = bench.now() + 5s;
+            return ends && bench.now() < *ends ? fault : Mishap{};
+        };
+        EXPECT_EQ(bench.set(device, {{"wide", "65538"}}).status, Status::failed);
+        EXPECT_EQ(slave.holding[4], 0);
+        EXPECT_EQ(slave.holding[5], 0);
+        bench.run_for(20s);
+    }
+    slave.mishap = {};
+}
+
 TEST_F(Writes, ACheckFindsADeviceThatHasJustFallenSilent) {
     Subject& device = start();
     slave.is_on = false;
