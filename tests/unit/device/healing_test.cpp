@@ -62,7 +62,7 @@ TEST_F(Healing, ALineThatStaysSilentIsOpenedEverMoreSeldomAndIsBackInTime) {
     slave.is_on = false;
     bench.run_for(10min);
     EXPECT_EQ(bench.log.lines_with("nobody answers"), 1);
-    EXPECT_NEAR(bench.wire->opens, 600 / 15, 6);
+    EXPECT_NEAR(bench.wire->opens, 600.0 / 15, 6);
 
     slave.is_on = bench.wire->is_deaf = true;
     EXPECT_LE(bench.run_until([&] { return meter.is_online(); }), 30s);
