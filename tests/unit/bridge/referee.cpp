@@ -34,7 +34,7 @@ void Referee::fail(const std::string& rule, const std::string& what) {
 }
 
 void Referee::note_command(unsigned number, std::size_t machine, const std::vector<std::string>& values) {
-    Command& command = commands_.emplace_back(Command{number, machine, values, bridge_.now});
+    Command& command = commands_.emplace_back(Command{number, machine, values, bridge_.now, is_running(machine)});
     for (const std::string& value : values) {
         if (is_stop(command, value)) command.unsent_stops.insert(value);
     }
@@ -65,6 +65,8 @@ bool Referee::is_stop(const Command& command, const std::string& value) const {
     return value == "run OFF" || value == "halt" ||
            (value == "feed 0" && machines_[command.machine].model >= Model::sessions);
 }
+
+bool Referee::is_running(std::size_t machine) const { return (machines_[machine].holding[reg::control] & 1U) != 0; }
 
 int Referee::faults_of(std::size_t machine, TimePoint since) const {
     int count = 0;
@@ -223,12 +225,13 @@ void Referee::check_truth(const Command& command, const model::CommandResult& re
             const bool says_untouched = result.status == Status::rejected || result.status == Status::superseded;
             if (says_untouched && command.effects.contains(value)) fail("rule 2", value + " was written after all");
         } else if (says_written && point_of(value) != "polling" && !command.effects.contains(value)) {
-            const std::map<std::string, bool> holds_anyway{{"run OFF", (holding[reg::control] & 1U) == 0},
-                                                           {"run ON", (holding[reg::control] & 1U) != 0},
-                                                           {"lamp OFF", (holding[reg::control] & 2U) == 0},
-                                                           {"lamp ON", (holding[reg::control] & 2U) != 0},
-                                                           {"feed 0", holding[reg::feed] == 0},
-                                                           {"halt", false}};
+            const std::map<std::string, bool> holds_anyway{
+                {"run OFF", !is_running(command.machine)},
+                {"run ON", is_running(command.machine) || command.found_it_running},
+                {"lamp OFF", (holding[reg::control] & 2U) == 0},
+                {"lamp ON", (holding[reg::control] & 2U) != 0},
+                {"feed 0", holding[reg::feed] == 0},
+                {"halt", false}};
             if (!holds_anyway.at(value)) fail("rule 2", value + " is said to be written, and was not");
         }
     }

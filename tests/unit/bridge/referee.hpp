@@ -45,6 +45,8 @@ private:
         std::size_t machine = 0;
         std::vector<std::string> values;
         TimePoint arrived;
+        /// Then `run ON` reads back as written, even if a stop lands before the result.
+        bool found_it_running = false;
         /// Its safe values that have not been on the wire since it arrived.
         std::set<std::string> unsent_stops{};
         /// Those of its values that have taken effect.
@@ -69,6 +71,7 @@ private:
 
     Command* find(std::size_t machine, unsigned number);
     [[nodiscard]] bool is_stop(const Command& command, const std::string& value) const;
+    [[nodiscard]] bool is_running(std::size_t machine) const;
     [[nodiscard]] int faults_of(std::size_t machine, TimePoint since) const;
     [[nodiscard]] int faults_on_line(std::size_t line, TimePoint since) const;
     [[nodiscard]] unsigned last_arrival_of(std::size_t machine, const std::string& value) const;
