@@ -44,13 +44,15 @@ Task<> MaxAgeWatch::watch() {
         co_await alarm.until(next);
         next = bus::never;
         for (const PollGroup& group : groups_) next = std::min(next, expire_old_values(group));
+        // Looking early does no harm, and at a whole second all devices of the line share one wake-up.
+        const TimePoint whole_second = std::chrono::floor<std::chrono::seconds>(next);
+        if (next != bus::never && whole_second > context_.now()) next = whole_second;
     }
 }
 
 TimePoint MaxAgeWatch::expire_old_values(const PollGroup& group) {
     const TimePoint now = context_.now();
     const Duration usual = usual_max_age(context_, group.interval);
-    const Duration extra = extra_age_while_busy(context_, group.interval);
 
     TimePoint next = bus::never;
     bool has_expired = false;
@@ -58,7 +60,7 @@ TimePoint MaxAgeWatch::expire_old_values(const PollGroup& group) {
         const std::optional<Duration> set = max_age_set_for(context_.map.points[point], context_.spec);
         const TimePoint too_old_at = context_.readings.read_at(point).value_or(now) + set.value_or(usual);
         next = std::min(next, too_old_at > now ? too_old_at : now + look_again_after);
-        if (now < too_old_at + (set ? 0s : extra)) continue;
+        if (now < too_old_at || (!set && now < too_old_at + extra_age_while_busy(context_, group.interval))) continue;
         context_.readings.lose(point, "it has not been read for more than " + model::to_text(set.value_or(usual)));
         has_expired = true;
     }
