@@ -65,6 +65,9 @@ void log_warnings(const config::Site& site) {
 // Parsing takes far more memory than running, and the allocator would keep it.
 void release_spare_memory() { malloc_trim(0); }
 
+// The allocator would give each line's thread a heap of its own, and each heap keeps spare memory.
+void share_one_heap() { mallopt(M_ARENA_MAX, 1); }  // NOLINT(concurrency-mt-unsafe): no other thread runs yet
+
 void begin_reload(Bridge& bridge, const std::filesystem::path& site_file) {
     tell_systemd("RELOADING=1");
     auto site = config::load_site(site_file);
@@ -113,6 +116,7 @@ bool run_daemon(const std::filesystem::path& site_file, bool trace) {
             return false;
         }
         spdlog::info("rtu2mqtt " RTU2MQTT_VERSION " starts");
+        share_one_heap();
         log_warnings(*site);
         bridge.emplace(std::move(*site), trace);
     }
