@@ -1,10 +1,12 @@
 """The tables of docs/commissioning.md, backup.md and simulator.md say what the program does."""
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from rig import SOURCE_DIR, Rig, Slave
+from rig import SOURCE_DIR, Request, Rig, Slave, framed
+from rig.line import Fault, PtyLine
 
 FLAG = r"--[a-z][a-z-]*"
 
@@ -66,6 +68,40 @@ def test_the_defaults_of_scan(rig: Rig) -> None:
     meter.violations.clear()
     (device,) = json.loads(found.stdout)["devices"]
     assert (str(device["baud"]), device["parity"]) == (stated["--baud"], stated["--parity"])
+
+
+def test_what_a_scan_says(rig: Rig) -> None:
+    """Each fault is listed under words from the cause in its row."""
+    def refusal(request: Request, address: int = 1) -> bytes:
+        return framed(bytes([address, request.function | 0x80, 2]))
+
+    def damaged(request: Request) -> bytes:
+        reply = framed(bytes([1, request.function, 4, 0, 1, 0, 2]))
+        return reply[:-1] + bytes([reply[-1] ^ 1])
+
+    def notes(line: PtyLine) -> str:
+        flags = "--addresses 1 --timeout 300ms --silence 0ms --json".split()
+        return " ".join(json.loads(rig.run("scan", "--port", line.port, *flags).stdout)["notes"]).lower()
+
+    # The probe and the request for the identification are answered. Then one read is lost, and so is its repeat.
+    is_lost = iter([False, False, True, True])
+    faults: dict[str, Fault] = {
+        "a map's `factory`": lambda *_: [],
+        "a map has a longer timeout": lambda *_: [],
+        "two devices at one address": lambda request, _: [damaged(request)],
+        "the wrong baud rate": lambda *_: [b"\xfe\x80\xf8"],
+        "another master": lambda request, _: [refusal(request, 9)],
+        "replies were lost": lambda request, _: [] if next(is_lost, False) else [refusal(request)],
+        "`--echo`": lambda request, _: [request.frame + refusal(request)],
+    }
+    lines = [rig.add_line(f"line{n}") for n in range(len(faults))]
+    for line, fault in zip(lines, faults.values()):
+        line.fault = fault
+    # The scans mostly wait for timeouts, so they run side by side.
+    with ThreadPoolExecutor(len(lines)) as pool:
+        said = list(pool.map(notes, lines))
+    for (quote, cause), words, text in zip(table("commissioning", "the scan says"), faults, said, strict=True):
+        assert words in cause and re.search(".+".join(map(re.escape, quote.split("..."))), text), (quote, text)
 
 
 def test_the_flags_and_defaults_of_simulate(rig: Rig) -> None:

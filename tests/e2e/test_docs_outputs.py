@@ -3,7 +3,7 @@ import re
 
 import yaml
 
-from rig import SOURCE_DIR, Rig, Slave, wait_until
+from rig import SOURCE_DIR, Json, Rig, Slave, wait_until
 from test_responses import Requester, start_drives
 from test_web import start_site
 
@@ -97,6 +97,45 @@ def test_the_added_entities_and_which_stay_available(rig: Rig) -> None:
         rig.mqtt.wait_entity("unit", name)
     assert documented == {re.sub("HEALTH_.*", "HEALTH_key", name): len(config["availability"]) == 1
                           for name, (_, config) in rig.mqtt.entities("unit").items() if not name.islower()}
+
+
+def test_the_platform_of_each_kind_of_point(rig: Rig) -> None:
+    kinds: dict[str, list[Json]] = {
+        "number": [{}], "boolean": [{"type": "bool"}], "enum": [{"enum": {0: "manual", 1: "auto"}}],
+        "text, date, time, date and time": [
+            {"type": "string", "length": 2}, {"type": "date", "layout": "YMD-"}, {"type": "time", "layout": "hm"},
+            {"type": "datetime", "layout": "unix"}],
+        "flags": [{"flags": {0: "dry run"}, "access": "r"}],
+        "action with `press`": [{"access": "w", "press": 1}],
+        "action that takes a number": [{"access": "w", "max": 9}],
+        "other write-only point": [{"access": "w", "enum": {0: "manual", 1: "auto"}}],
+        "secret": [{"secret": True}]}
+    examples = dict(enumerate((kind, point) for kind, points in kinds.items() for point in points))
+    device_map = rig.add_map(yaml.dump({"points": {f"p{n}": {"register": 40001 + 2 * n, "access": "rw"} | point
+                                                   for n, (_, point) in examples.items()}}))
+    for name, writable in ("locked", []), ("open", ["*"]):
+        rig.attach(name, Slave(holding=dict.fromkeys(range(30), 0)), line=name, map=device_map, writable=writable)
+    rig.start_bridge()
+    for name in "locked", "open":
+        rig.mqtt.wait_online(name)
+        rig.mqtt.wait_polls(name)
+
+    def seen(device: str, kind: str) -> set[str]:
+        return {platform for name, (platform, _) in rig.mqtt.entities(device).items()
+                if (number := re.search(r"p(\d+)$", name)) and examples[int(number[1])][0] == kind}
+
+    def discovered() -> list[tuple[str, set[str], set[str]]]:
+        return [(kind, seen("locked", kind), seen("open", kind)) for kind in kinds]
+
+    def stated(cell: str) -> set[str]:
+        found = re.findall(r"\b(binary sensor|sensor|number|switch|select|text|button)\b", cell.split("](")[0])
+        return {platform.replace(" ", "_") for platform in found}
+
+    # An empty cell is for a point that cannot be written.
+    documented = [(kind, stated(locked), stated(writable or locked))
+                  for kind, locked, writable in table("home-assistant.md", "point | not writable")]
+    assert [kind for kind, _, _ in documented] == list(kinds)
+    wait_until(lambda: discovered() == documented, lambda: f"{documented}: {discovered()}")
 
 
 def test_the_metrics_their_labels_and_the_routes(rig: Rig) -> None:

@@ -1,7 +1,8 @@
-"""The tables of docs/writes.md give the statuses and the reasons that the program gives."""
+"""The tables of docs/writes.md give the statuses, the reasons and the tries of a safe value that the program has."""
 import re
 
 from rig import SOURCE_DIR, Refusal, Request, Rig, Slave, wait_until
+from test_docs_outputs import table
 
 PAGE = (SOURCE_DIR / "docs/writes.md").read_text()
 MAP = """
@@ -21,8 +22,8 @@ MAP = """
 
 def rows_under(heading: str) -> list[list[str]]:
     """The cells of the first table in that section."""
-    table = PAGE.split(f"\n## {heading}\n")[1].split("---|\n")[1].split("\n\n")[0]
-    return [[cell.strip(" `") for cell in row.split("|")[1:-1]] for row in table.splitlines()]
+    rows = PAGE.split(f"\n## {heading}\n")[1].split("---|\n")[1].split("\n\n")[0]
+    return [[cell.strip(" `") for cell in row.split("|")[1:-1]] for row in rows.splitlines()]
 
 
 def refuse_inputs(request: Request) -> None:
@@ -66,3 +67,28 @@ def test_the_bridge_gives_each_reason_in_the_table_of_guards(rig: Rig) -> None:
     said = bridge.log().replace("waiting 1s", "waiting 10s") + twice
     examples = [row[1] for row in rows_under("The guards") if row[1] not in ("", "the map's reason")]
     assert examples and [example for example in examples if example.removesuffix(" ...") not in said] == []
+
+
+def test_the_tries_of_a_safe_value_are_the_constants_of_the_code() -> None:
+    source = (SOURCE_DIR / "src/device/write/safe_value.cpp").read_text()
+    most = {name: int(count) for name, count in re.findall(r"constexpr int most_(\w+) = (\d+);", source)}
+    ((first_ms, shift, longest),) = re.findall(r"\((\d+)ms \* \(1 << \((\d) \* \(attempts - 1\)\)\), (\d+)s\)", source)
+    codes = dict(re.findall(r"(exception_\w+) = (\w+);", "".join(
+        file.read_text() for file in (SOURCE_DIR / "src/modbus").glob("*.hpp"))))
+    busy = [f"{int(codes[name], 0):02X}"
+            for name in re.findall(r"exception_\w+", source.split("is_busy =")[1].split(";")[0])]
+
+    def tries(count: int) -> str:
+        pauses = (min((int(first_ms) << int(shift) * n) / 1000, int(longest)) for n in range(count - 1))
+        return f"up to {count} times in {sum(pauses):.0f} s"
+
+    silent, answering = most.pop("to_silent_device"), most.pop("to_device_that_answers")
+    expected = [("gets no reply", f"again at once. It is sent {silent} times in all if the device no longer answers "
+                                  f"anything, and otherwise up to {answering} times. After two tries without a reply"),
+                ("is refused", tries(answering)),
+                (f"busy (exception {', '.join(busy[:-1])} or {busy[-1]})", tries(most.pop("while_busy"))),
+                ("is an action", "not again, unless the map says `resend: true`")]
+    assert most == {}
+    assert "urgent_requests >= 2 " in (SOURCE_DIR / "src/bus/line_port.cpp").read_text()
+    for (case, sent), (words, start) in zip(table("writes.md", "if a safe value"), expected, strict=True):
+        assert words in case and sent.startswith(start)
