@@ -69,16 +69,15 @@ public:
 
     /// Returns when to call it again, if at all.
     std::optional<Duration> release_if_due() {
-        if (due_ == never) return std::nullopt;
+        if (due_ == model::never) return std::nullopt;
         if (const Duration left = due_ - std::chrono::steady_clock::now(); left > 0s) return left;
-        due_ = never;
+        due_ = model::never;
         malloc_trim(0);
         return std::nullopt;
     }
 
 private:
-    static constexpr model::TimePoint never = model::TimePoint::max();
-    model::TimePoint due_ = never;
+    model::TimePoint due_ = model::never;
 };
 
 void begin_reload(Bridge& bridge, const std::filesystem::path& site_file) {

@@ -11,9 +11,8 @@
 namespace rtu2mqtt::bus {
 
 using model::Duration;
+using model::never;
 using model::TimePoint;
-
-constexpr TimePoint never = TimePoint::max();
 
 class Alarm;
 

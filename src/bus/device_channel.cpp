@@ -31,10 +31,6 @@ constexpr int most_untrusted_answers = 4;
 // USB adapters hand over what they have heard every 16 ms.
 constexpr std::chrono::milliseconds adapter_latency{20};
 
-bool is_answer(const Outcome& outcome) {
-    return outcome || outcome.error().fault == Fault::exception || outcome.error().fault == Fault::malformed;
-}
-
 }  // namespace
 
 DeviceChannel::DeviceChannel(Setup setup, const WireCosts& wire, model::DeviceStatistics& statistics)
@@ -65,7 +61,7 @@ bool DeviceChannel::needs_probe_before(const Request& request, TimePoint now) co
 
 // A read that draws a doubtful exception can be asked again. A write cannot, so for it any exception counts.
 TimePoint DeviceChannel::free_of_late_replies_at(const Request& request) const {
-    return missing_.settled_at(request, !modbus::is_read(request.function));
+    return missing_.none_missing_at(request, !modbus::is_read(request.function));
 }
 
 // A lost probe is sent again, as any read is. Another one would only add to the lengths that are in doubt.
@@ -85,11 +81,11 @@ TimePoint DeviceChannel::ready_at(const Request& request, bool is_lone_poll, Tim
 }
 
 TimePoint DeviceChannel::worth_probing_at() const {
-    return probes_differ_ || setup_.probes.size() == 1 ? TimePoint::min() : missing_.settled_at();
+    return probes_differ_ || setup_.probes.size() == 1 ? TimePoint::min() : missing_.none_missing_at();
 }
 
 Doubt DeviceChannel::doubt_about(const Request& request, const Outcome& outcome, bool is_confirmation, TimePoint now) {
-    if (!is_answer(outcome) || wire_.has_numbered_replies) return Doubt::none;
+    if (!modbus::is_answer(outcome) || wire_.has_numbered_replies) return Doubt::none;
     return missing_.doubt_about(request, outcome, is_confirmation, now);
 }
 
@@ -107,7 +103,7 @@ Outcome DeviceChannel::note_exchange(const Request& request, Outcome outcome, Ti
     times_.note_request();
     if (modbus::is_write(request.function)) times_.wait_in_full(full_waits_in_a_row);
 
-    if (is_answer(outcome)) {
+    if (modbus::is_answer(outcome)) {
         const bool is_repeat = same_since && missing_.are_repeats_of(request, !outcome, *same_since + patience, now);
         // An exception or a malformed reply shows no length that would tell whose it is.
         const bool trusted = missing_.note_answer(request, !outcome, now, given_up);
@@ -123,7 +119,8 @@ Outcome DeviceChannel::note_exchange(const Request& request, Outcome outcome, Ti
     } else {
         modbus::Error& error = outcome.error();
         // "No path" proves that a request has not reached the device only if it cannot be meant for an earlier one.
-        if (missing_.settled_at(request, true) > now && error.exception_code == modbus::exception_gateway_no_path) {
+        if (missing_.none_missing_at(request, true) > now &&
+            error.exception_code == modbus::exception_gateway_no_path) {
             error.exception_code = modbus::exception_gateway_no_reply;
         }
         const bool may_be_answered = !wire_.has_numbered_replies && error.fault != Fault::noise &&
@@ -152,14 +149,14 @@ void DeviceChannel::note_takeover(TimePoint now) {
 
 void DeviceChannel::inherit(MissingReplies missing, TimePoint now) {
     missing_ = std::move(missing);
-    if (missing_.settled_at() > now && probes_differ_) health_ = Health::doubtful;
+    if (missing_.none_missing_at() > now && probes_differ_) health_ = Health::doubtful;
 }
 
 // Taken as it came, such an answer would shift every later one onto its neighbour. So the first read is asked twice:
 // the second answer is to that read either way, and the device is then given time for one that it may still owe.
 bool DeviceChannel::may_be_from_before_takeover(const Request& request, const Outcome& outcome, TimePoint sent,
                                                 TimePoint now) {
-    if (!is_answer(outcome) || (sent >= takeover_ends_at_ && !first_answered_)) return false;
+    if (!modbus::is_answer(outcome) || (sent >= takeover_ends_at_ && !first_answered_)) return false;
     if (modbus::is_read(request.function)) {
         if (std::exchange(first_answered_, request) != request) return true;
         const Duration rest = std::min(2 * (now - sent) + adapter_latency, wire_.frames(request) + timeout());
@@ -179,7 +176,7 @@ void DeviceChannel::note_link_down(const std::string& reason) {
 
 void DeviceChannel::count(const Outcome& outcome, Duration took) {
     ++statistics_.requests;
-    if (is_answer(outcome)) {
+    if (modbus::is_answer(outcome)) {
         ++statistics_.replies;
         statistics_.reply_time = statistics_.reply_time.load() + took;
     }

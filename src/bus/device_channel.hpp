@@ -61,7 +61,7 @@ public:
     [[nodiscard]] bool has_answered() const { return has_answered_; }
     [[nodiscard]] bool has_probes() const { return !setup_.probes.empty(); }
     /// Whether it answers, and owes no reply.
-    [[nodiscard]] bool is_in_step(TimePoint now) const { return !is_in_doubt() && missing_.settled_at() <= now; }
+    [[nodiscard]] bool is_in_step(TimePoint now) const { return !is_in_doubt() && missing_.none_missing_at() <= now; }
     [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
     /// When the last request to it began.
     [[nodiscard]] TimePoint last_sent_at() const { return last_sent_at_; }

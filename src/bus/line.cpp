@@ -177,12 +177,8 @@ std::optional<modbus::Error> Line::reason_not_to_send(const PendingRequest& pend
 // One at a time, since the task that resumes may withdraw other requests.
 bool Line::refuse_one(TimePoint& next_expiry) {
     const TimePoint time = now();
-    const bool can_send = time < give_up_at_ && !opening_failed_;
     for (PendingRequest* pending : scheduler_.pending()) {
         const RequestOptions& options = pending->options;
-        // This runs several times for each frame, and most requests are polls against which nothing speaks.
-        if (can_send && !pending->channel->is_offline() && !options.is_cancellable && options.stale_at == never)
-            continue;
         if (auto error = reason_not_to_send(*pending, time)) {
             complete(*pending, tl::make_unexpected(std::move(*error)));
             return true;

@@ -78,20 +78,19 @@ Task<> Line::take_turn(Scheduler::Turn turn) {
         outcome =
             modbus::fail(Fault::ambiguous, "the reply was not used, because it may be a copy of the one before it");
     }
-    Doubt doubt = channel.doubt_about(request, outcome, is_confirmation || pending == nullptr, now());
+    const Doubt doubt = channel.doubt_about(request, outcome, is_confirmation || pending == nullptr, now());
     if (doubt != Doubt::none) {
         const Outcome second = co_await receive(now() + channel.listening_time(request), turn.is_routine);
         if (!second && !link_->is_open()) {
             outcome = second;
-            doubt = Doubt::none;
         } else if (second || second.error().fault != Fault::timeout) {
             channel.note_double();
             outcome =
                 modbus::fail(Fault::ambiguous, "two replies came to one request; two devices may have this address");
-            doubt = Doubt::none;
         }
     }
-    finish_turn(turn, request, std::move(outcome), sent, answered, doubt == Doubt::ask_again);
+    const bool must_confirm = doubt == Doubt::ask_again && modbus::is_answer(outcome);
+    finish_turn(turn, request, std::move(outcome), sent, answered, must_confirm);
 }
 
 void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& request, Outcome outcome, TimePoint sent,
@@ -105,7 +104,7 @@ void Line::finish_turn(const Scheduler::Turn& turn, const modbus::Request& reque
     DeviceChannel& channel = *turn.channel;
     const bool was_heard = is_reply_or_refusal(outcome);
     const bool is_urgent = turn.pending != nullptr && turn.pending->priority() == Priority::urgent;
-    if (was_heard || outcome.error().fault == Fault::malformed) {
+    if (modbus::is_answer(outcome)) {
         silence_ = {};
     } else {
         note_silence(channel, is_urgent, sent);

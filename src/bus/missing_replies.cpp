@@ -76,7 +76,7 @@ bool MissingReplies::are_repeats_of(const Request& request, bool is_exception, T
     });
 }
 
-TimePoint MissingReplies::settled_at() const {
+TimePoint MissingReplies::none_missing_at() const {
     TimePoint latest = TimePoint::min();
     for (const Missing& missing : missing_) {
         if (!missing.overtaken) latest = std::max(latest, missing.until);
@@ -84,7 +84,7 @@ TimePoint MissingReplies::settled_at() const {
     return latest;
 }
 
-TimePoint MissingReplies::settled_at(const Request& request, bool is_exception) const {
+TimePoint MissingReplies::none_missing_at(const Request& request, bool is_exception) const {
     TimePoint latest = TimePoint::min();
     for (const Missing& missing : missing_) {
         if (missing.may_pass_for(request, is_exception, latest)) latest = missing.until;

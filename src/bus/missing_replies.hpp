@@ -46,9 +46,9 @@ public:
                                       model::TimePoint now) const;
 
     /// From when on no reply is missing.
-    [[nodiscard]] model::TimePoint settled_at() const;
+    [[nodiscard]] model::TimePoint none_missing_at() const;
     /// From when on none is missing that could pass for the answer to this request.
-    [[nodiscard]] model::TimePoint settled_at(const modbus::Request& request, bool is_exception) const;
+    [[nodiscard]] model::TimePoint none_missing_at(const modbus::Request& request, bool is_exception) const;
 
     /// The probe whose answer would prove the most. Equals take turns.
     const modbus::Request& choose_probe(std::span<const modbus::Request> probes, model::TimePoint now);

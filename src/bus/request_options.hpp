@@ -31,7 +31,7 @@ struct RequestOwner {
 
     /// Why it must not start anything more, if that is so.
     [[nodiscard]] std::optional<std::string> reason_to_end(TimePoint now) const {
-        if (!cancelled && now >= deadline()) return "it expired before it could be written";
+        if (!cancelled && now >= deadline()) return "the command expired before its first write";
         return cancelled;
     }
 };

@@ -58,7 +58,7 @@ private:
     [[nodiscard]] model::Value value_of(PointIndex point) const {
         const model::Value& value = readings_.values()[point];
         const bool has_own_reason = !model::is_known(value) && value != model::Value{};
-        if (!is_old(point) && (readings_.is_settled(point) || has_own_reason)) return value;
+        if (!is_old(point) && (readings_.is_up_to_date(point) || has_own_reason)) return value;
         return model::Unknown{error_ ? error_->reason : "a point that it depends on kept changing"};
     }
 

@@ -65,7 +65,7 @@ Task<> JobRunner::serve() {
             running.task.start();
         }
         end_those_that_are_over();
-        co_await alarm_.until(bus::never);
+        co_await alarm_.until(model::never);
     }
 }
 

@@ -23,7 +23,7 @@ public:
     Answer await(LineClient& client, const std::function<void()>& on_interrupt = {}) {
         std::array watched{pollfd{ready_.descriptor(), POLLIN, 0}, pollfd{client.interruption_, POLLIN, 0}};
         while (true) {
-            modbus::wait_for_events(watched, bus::never);
+            modbus::wait_for_events(watched, model::never);
             if (watched[0].revents != 0) break;
             if (watched[1].revents == 0) continue;
             watched[1].fd = -1;

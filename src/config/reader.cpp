@@ -119,12 +119,6 @@ std::optional<Location> parse_register_number(std::string_view text) {
     return Location{static_cast<model::Table>(table), static_cast<std::uint16_t>(number - 1)};
 }
 
-bool is_name(std::string_view text) {
-    constexpr std::size_t longest_name = 64;
-    return !text.empty() && text.size() <= longest_name &&
-           text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string_view::npos;
-}
-
 std::string title_from(std::string name) {
     std::ranges::replace(name, '_', ' ');
     for (std::size_t begin = 0; begin < name.size();) {
@@ -165,7 +159,7 @@ std::optional<std::string> Setting::text() const {
 
 std::optional<std::string> Setting::name() const {
     auto word = text();
-    if (word && !is_name(*word))
+    if (word && !model::is_name(*word))
         return reject_value("is not a valid name; use up to 64 characters from a-z, 0-9 and _");
     return word;
 }

@@ -61,9 +61,6 @@ struct Location {
 /// A table's digit, then four or five digits that count from 1: `30545` is input 544.
 std::optional<Location> parse_register_number(std::string_view text);
 
-/// Whether it is made of `a-z 0-9 _`.
-bool is_name(std::string_view text);
-
 /// "Actual value" for `actual_value`, and "Voltage L1" for `voltage_l1`.
 std::string title_from(std::string name);
 

@@ -85,7 +85,7 @@ bool Device::has_stopped() const {
 
 // Once the line has given up, every timed wait ends at once, and these loops would spin.
 Task<> Device::wait_for_change(TimePoint until) {
-    return context_.changed.wait(context_.line.has_given_up() ? bus::never : until);
+    return context_.changed.wait(context_.line.has_given_up() ? model::never : until);
 }
 
 Task<> Device::keep_connected() {
@@ -99,7 +99,8 @@ Task<> Device::keep_connected() {
         const bool disconnects = wants_to_disconnect() && is_free;
         const bool releases = wants_to_release() && is_free;
         if (!disconnects && !releases && (!connects || now() < connect_at_)) {
-            co_await wait_for_change(std::min(paused_until_.value_or(bus::never), connects ? connect_at_ : bus::never));
+            co_await wait_for_change(
+                std::min(paused_until_.value_or(model::never), connects ? connect_at_ : model::never));
             continue;
         }
         login_.emplace();
@@ -130,7 +131,7 @@ Task<> Device::connect() {
         co_return;
     }
     down_because_.clear();
-    announce_at_ = bus::never;
+    announce_at_ = model::never;
     poller_.emplace(context_, reader_, [this] {
         const bool releases = context_.map.access && context_.map.access->release_between_polls;
         if (!is_online_ || poller_->has_lost_access() || last_session_ended_ != TimePoint::min() || releases)
@@ -179,7 +180,7 @@ Task<> Device::supervise() {
         const TimePoint next_review = commands_.review(may_start_command());
         context_.changed.notify();
 
-        const TimePoint next_look = is_stopping_ && !is_leaving_ ? now() + leave_check_interval : bus::never;
+        const TimePoint next_look = is_stopping_ && !is_leaving_ ? now() + leave_check_interval : model::never;
         const TimePoint next = std::min({next_review, announce_at_, next_look});
         co_await wait_for_change(next);
     }
@@ -187,7 +188,7 @@ Task<> Device::supervise() {
 
 void Device::update_availability() {
     if (is_leaving_) {
-        announce_at_ = bus::never;
+        announce_at_ = model::never;
         return;
     }
     if (context_.channel.is_offline()) {
@@ -207,12 +208,12 @@ void Device::update_availability() {
     }
 
     if (is_online_ || !poller_ || !poller_->has_read_measurements()) {
-        announce_at_ = bus::never;
+        announce_at_ = model::never;
         return;
     }
     announce_at_ = std::min(announce_at_, now() + wait_for_settings);
     if (!poller_->has_read_everything() && now() < announce_at_) return;
-    announce_at_ = bus::never;
+    announce_at_ = model::never;
     is_online_ = true;
     login_timer_.note_reading();
     last_logged_.clear();

@@ -66,7 +66,7 @@ private:
     std::string last_logged_;
     TimePoint connect_at_{};
     LoginTimer login_timer_;
-    TimePoint announce_at_ = bus::never;
+    TimePoint announce_at_ = model::never;
     std::optional<TimePoint> paused_until_;
     TimePoint last_session_ended_ = TimePoint::min();
     /// Set while `keep_connected` logs in or out.

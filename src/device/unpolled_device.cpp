@@ -45,7 +45,7 @@ Task<> UnpolledDevice::serve() {
         if (is_stopping_ && commands_.running() == 0 && !commands_.has_safe_value()) break;
         context_.readings.take_outdated();
         context_.changed.notify();
-        const TimePoint until = context_.line.has_given_up() ? bus::never : next_review;
+        const TimePoint until = context_.line.has_given_up() ? model::never : next_review;
         co_await context_.changed.wait(until);
     }
     context_.channel.left_alone = true;

@@ -23,7 +23,7 @@ std::string slug_of(std::string_view title) {
             ++place;
         } else if (lower[place] == '\xCC') {
             ++place;  // an accent that follows its letter
-        } else if (lower[place] != '_' && config::is_name(lower.substr(place, 1))) {
+        } else if (lower[place] != '_' && model::is_name(lower.substr(place, 1))) {
             slug += lower[place];
         } else if (!slug.empty() && slug.back() != '_') {
             slug += '_';

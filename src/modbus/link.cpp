@@ -87,7 +87,7 @@ public:
         while (is_connected()) {
             const TimePoint silent_at = quiet_since_ + burst_gap_;
             const TimePoint until = std::min(patience(deadline), wake_at);
-            const Events events = wait(settled_ ? until : std::min(until, silent_at));
+            const Events events = wait(has_burst_ended_ ? until : std::min(until, silent_at));
             if (auto outcome = listen(events.port)) return conclude(std::move(*outcome));
             if (!is_connected()) break;
             if (now() >= patience(deadline)) return conclude(give_up());
@@ -151,7 +151,7 @@ private:
         stage_ = Stage::awaited;
         history_.note_request();
         quiet_since_ = start + timing_.request_time(request_);
-        settled_ = true;
+        has_burst_ended_ = true;
         framer_->expect(request_, transaction_);
         echo_.expect(request_, frame_);
         if (trace_) trace_.sent(start, request_, frame_);
@@ -222,19 +222,19 @@ private:
         if (events != 0) {
             const auto bytes = read(events);
             if (!bytes) return Outcome{tl::make_unexpected(bytes.error())};
-            settled_ = false;
+            has_burst_ended_ = false;
             framer_->feed(echo_.pass(*bytes));
             return framer_->take(Silence::none);
         }
-        if (settled_ || now() < quiet_since_ + burst_gap_) return std::nullopt;
-        settled_ = true;
+        if (has_burst_ended_ || now() < quiet_since_ + burst_gap_) return std::nullopt;
+        has_burst_ended_ = true;
         framer_->feed(echo_.release());
         return framer_->take(Silence::burst_gap);
     }
 
     /// The deadline, put off while a reply keeps coming, though not for ever.
     [[nodiscard]] TimePoint patience(TimePoint deadline) const {
-        if (settled_ || !(framer_->reply_begun() || echo_.is_holding())) return deadline;
+        if (has_burst_ended_ || !(framer_->reply_begun() || echo_.is_holding())) return deadline;
         const TimePoint silent_at = quiet_since_ + burst_gap_;
         if (silent_at <= deadline) return deadline;
         return std::min(silent_at, deadline + 2 * timing_.reply_time(framer_->request()) + std::chrono::seconds{1});
@@ -290,7 +290,7 @@ private:
     Request request_;
     TimePoint quiet_since_{};
     /// Whether the framer has been told of the silence after the last byte.
-    bool settled_ = true;
+    bool has_burst_ended_ = true;
     std::uint16_t transaction_ = 0;
     Bytes message_;
     Bytes frame_;

@@ -149,6 +149,11 @@ struct Error {
 
 using Outcome = tl::expected<Reply, Error>;
 
+/// Whether the device has answered, even if it has refused or its reply does not fit the request.
+inline bool is_answer(const Outcome& outcome) {
+    return outcome || outcome.error().fault == Fault::exception || outcome.error().fault == Fault::malformed;
+}
+
 inline tl::unexpected<Error> fail(Fault fault, std::string reason) {
     return tl::make_unexpected(Error{.fault = fault, .reason = std::move(reason)});
 }

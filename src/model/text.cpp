@@ -100,6 +100,12 @@ bool has_control_character(std::string_view text) {
     return false;
 }
 
+bool is_name(std::string_view text) {
+    constexpr std::size_t longest_name = 64;
+    return !text.empty() && text.size() <= longest_name &&
+           text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string_view::npos;
+}
+
 std::string json_string(std::string_view text) {
     std::string json;
     json.reserve(text.size() + 2);

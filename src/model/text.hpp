@@ -17,6 +17,9 @@ std::optional<std::string> utf8_to_latin1(std::string_view text);
 /// Whether it has a character such as a line break, a tab or a zero.
 bool has_control_character(std::string_view text);
 
+/// Whether a device or a point may have this name: up to 64 of `a-z 0-9 _`.
+bool is_name(std::string_view text);
+
 /// A JSON string with its quotes, valid whatever the bytes.
 std::string json_string(std::string_view text);
 

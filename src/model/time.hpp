@@ -9,6 +9,8 @@ namespace rtu2mqtt::model {
 using TimePoint = std::chrono::steady_clock::time_point;
 using Duration = std::chrono::steady_clock::duration;
 
+inline constexpr TimePoint never = TimePoint::max();
+
 // The wall clock is only for timestamps.
 using WallTime = std::chrono::system_clock::time_point;
 

@@ -137,7 +137,7 @@ void Client::on_answer(Ticket ticket, const Answer& answer) {
 
 void Client::run() {
     pthread_setname_np(pthread_self(), "mqtt");
-    for (auto deadline = model::TimePoint::max();;) {
+    for (auto deadline = model::never;;) {
         std::unique_lock lock{jobs_mutex_};
         if (steady_now() < pacer_.next_round()) {
             is_between_rounds_ = true;
@@ -163,20 +163,20 @@ model::TimePoint Client::send_round(bool has_news) {
     run_posted_jobs();
     const auto now = steady_now();
     const auto connection = connection_;
-    auto deadline = model::TimePoint::max();
+    auto deadline = model::never;
     if (connection && !flush_until_) {
         deadline = session_.publish(now);
     } else if (connection) {
         deadline = now + std::chrono::milliseconds{10};
         has_said_goodbye_ =
-            session_.say_goodbye(now, now >= *flush_until_) && outbox_->is_settled() && !outbox_->is_hanging_up();
+            session_.say_goodbye(now, now >= *flush_until_) && outbox_->is_all_answered() && !outbox_->is_hanging_up();
         goodbye_changed_.notify_one();
     }
     auto packets = connection ? outbox_->take(now) : std::vector<Packet>{};
     if (!packets.empty()) {
         stall_check_at_ = now + stall_check_after;
     } else if (now >= stall_check_at_) {
-        stall_check_at_ = model::TimePoint::max();
+        stall_check_at_ = model::never;
         if (connection && connection->has_unfinished()) {
             outbox_->probe();
             packets = outbox_->take(now);
@@ -187,7 +187,7 @@ model::TimePoint Client::send_round(bool has_news) {
 
     const auto keep_alive = std::max<model::Duration>(settings_.keep_alive, std::chrono::seconds{1});
     const bool is_ignored = outbox_->is_ignored(now, keep_alive * 3 / 2);
-    const bool hangs_up = outbox_->is_hanging_up() && outbox_->is_settled();
+    const bool hangs_up = outbox_->is_hanging_up() && outbox_->is_all_answered();
     deadline = std::min(deadline, outbox_->next_probe());
     // Paho calls us under a lock of its own, so it must not be called under ours.
     lock.unlock();

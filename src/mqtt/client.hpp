@@ -86,7 +86,7 @@ private:
     std::optional<DetachableThread> reconnector_thread_;
 
     Pacer pacer_;
-    model::TimePoint stall_check_at_ = model::TimePoint::max();
+    model::TimePoint stall_check_at_ = model::never;
     std::atomic<model::TimePoint> busy_since_{};
     std::thread thread_{[this] { run(); }};
 };

@@ -18,7 +18,7 @@ constexpr int drops_logged = 2;
 
 void OutageLog::on_failure(const std::string& cause, model::TimePoint now) {
     if (now >= long_outage_at_) {
-        long_outage_at_ = model::TimePoint::max();
+        long_outage_at_ = model::never;
         if (!has_logged_absence_) logged_causes_.clear();
     }
     if (!logged_causes_.insert(cause).second) return;

@@ -33,7 +33,7 @@ private:
     int drops_ = 0;
     model::TimePoint counted_at_{};
     /// When the present outage will be logged even though the broker keeps coming and going.
-    model::TimePoint long_outage_at_ = model::TimePoint::max();
+    model::TimePoint long_outage_at_ = model::never;
     /// Whether the log's last word is that there is no connection.
     bool has_logged_absence_ = true;
 };

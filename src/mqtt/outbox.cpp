@@ -150,11 +150,11 @@ std::vector<Packet> Outbox::take(model::TimePoint now) {
 }
 
 void Outbox::retry_refused(model::TimePoint now) {
-    next_retry_ = model::TimePoint::max();
+    next_retry_ = model::never;
     for (auto* all : {&subscriptions_, &unconfirmed_}) {
         for (auto& [topic, kept] : *all) {
             if (now >= kept.retry_at && has_spare_room()) {
-                kept.retry_at = model::TimePoint::max();
+                kept.retry_at = model::never;
                 kept.packet.ticket = add_answerable(kept.packet);
             }
             next_retry_ = std::min(next_retry_, kept.retry_at);

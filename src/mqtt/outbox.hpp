@@ -74,7 +74,7 @@ public:
     [[nodiscard]] bool is_subscribed(const std::string& filter) const { return subscriptions_.contains(filter); }
     [[nodiscard]] bool is_unconfirmed(const std::string& topic) const { return unconfirmed_.contains(topic); }
     [[nodiscard]] bool is_answered(Ticket ticket) const;
-    [[nodiscard]] bool is_settled() const { return packets_.empty() && unanswered_messages_ == 0; }
+    [[nodiscard]] bool is_all_answered() const { return packets_.empty() && unanswered_messages_ == 0; }
     /// Whether the broker has left a packet unanswered for too long.
     [[nodiscard]] bool is_ignored(model::TimePoint now, model::Duration patience) const;
     [[nodiscard]] model::TimePoint next_probe() const;
@@ -93,7 +93,7 @@ private:
     struct Kept {
         Packet packet;
         bool was_refused = false;
-        model::TimePoint retry_at = model::TimePoint::max();
+        model::TimePoint retry_at = model::never;
     };
 
     [[nodiscard]] bool fits(const Packet& packet) const;
@@ -109,7 +109,7 @@ private:
     std::map<std::string, Kept> subscriptions_;
     /// The latest message of each retained topic on which one at QoS 1 has not been accepted yet.
     std::map<std::string, Kept> unconfirmed_;
-    model::TimePoint next_retry_ = model::TimePoint::max();
+    model::TimePoint next_retry_ = model::never;
     SpotChecks spot_checks_{*this};
     /// Of the latest message that got `not_now`.
     std::string refused_topic_;

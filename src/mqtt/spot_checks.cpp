@@ -90,7 +90,7 @@ void SpotChecks::start(Family& family) {
     // While the broker refuses it, the outbox tries it again by itself.
     if (outbox_.is_unconfirmed(family.repeated_topic)) return;
     family.has_news = false;
-    family.due = model::TimePoint::max();
+    family.due = model::never;
     if (!outbox_.terms().has_retain) {
         // Nothing can be read back, so the broker is asked at once, and only this once.
         outbox_.retain_confirmed(family.topic, family.payload);

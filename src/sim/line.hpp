@@ -27,7 +27,7 @@ struct LineOptions {
 
 /// From `start` to just before `end`. It is empty by default.
 struct Period {
-    TimePoint start = TimePoint::max();
+    TimePoint start = model::never;
     TimePoint end = TimePoint::min();
 
     [[nodiscard]] bool contains(TimePoint time) const { return start <= time && time < end; }
@@ -47,8 +47,8 @@ public:
     /// Takes bytes that the master has just begun to send.
     void receive(modbus::ByteView bytes, TimePoint now);
 
-    /// When the next bytes will have crossed the wire; `TimePoint::max()` if none are on their way.
-    [[nodiscard]] TimePoint next_due() const { return due_.empty() ? TimePoint::max() : due_.begin()->first; }
+    /// When the next bytes will have crossed the wire; `model::never` if none are on their way.
+    [[nodiscard]] TimePoint next_due() const { return due_.empty() ? model::never : due_.begin()->first; }
 
     /// Over UDP, one datagram at a time.
     modbus::Bytes take_due(TimePoint now);

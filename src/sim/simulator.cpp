@@ -7,7 +7,7 @@ namespace rtu2mqtt::sim {
 
 config::Loaded<std::vector<Line>> make_lines(const config::Site& site, const SimulatorOptions& options, TimePoint now) {
     std::map<const model::DeviceMap*, std::shared_ptr<const DeviceTemplate>> templates;
-    const Period off{now + options.off_from, options.off_until ? now + *options.off_until : TimePoint::max()};
+    const Period off{now + options.off_from, options.off_until ? now + *options.off_until : model::never};
     std::vector<Line> lines;
     for (const config::LineSpec& spec : site.lines) {
         LineOptions own = options.line;
@@ -35,7 +35,7 @@ void serve(std::span<ServedLine> lines, int stop, const std::function<void()>& b
     std::array<std::uint8_t, 1024> buffer{};
     do {
         watched.clear();
-        TimePoint next_due = TimePoint::max();
+        TimePoint next_due = model::never;
         for (auto& [line, endpoint] : lines) {
             const modbus::Bytes due = line.take_due(std::chrono::steady_clock::now());
             if (!due.empty()) endpoint->write(due);

@@ -63,7 +63,7 @@ public:
     void exchange(model::TimePoint now) {
         while (session_ != nullptr) {
             if (flush_until_) {
-                has_said_goodbye = session_->say_goodbye(now, now >= *flush_until_) && outbox->is_settled();
+                has_said_goodbye = session_->say_goodbye(now, now >= *flush_until_) && outbox->is_all_answered();
             } else {
                 next_deadline = session_->publish(now);
             }

@@ -31,7 +31,7 @@ std::optional<std::string> receive_bytes(int socket, std::size_t count, model::T
     while (bytes.size() < count) {
         std::array watched{pollfd{socket, POLLIN, 0}};
         modbus::wait_for_events(watched, deadline);
-        if (watched[0].revents == 0 && deadline == model::TimePoint::max()) continue;
+        if (watched[0].revents == 0 && deadline == model::never) continue;
         const ssize_t got = recv(socket, chunk.data(), std::min(chunk.size(), count - bytes.size()), MSG_DONTWAIT);
         if (got <= 0) return std::nullopt;
         bytes.append(chunk.data(), static_cast<std::size_t>(got));

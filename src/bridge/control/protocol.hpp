@@ -35,7 +35,7 @@ struct ControlMessage {
 bool send_message(int socket, MessageKind kind, std::string_view text = {});
 
 /// Nothing when the other side is gone, is late, or announces a message that is too long.
-std::optional<ControlMessage> receive_message(int socket, model::TimePoint deadline = model::TimePoint::max());
+std::optional<ControlMessage> receive_message(int socket, model::TimePoint deadline = model::never);
 
 /// The content of `start`.
 struct Invocation {

@@ -138,7 +138,7 @@ void ControlServer::accept_clients() {
     prctl(PR_SET_NAME, "control");
     std::array watched{pollfd{listening_.socket.get(), POLLIN, 0}, pollfd{news_.descriptor(), POLLIN, 0}};
     while (!is_closed_) {
-        modbus::wait_for_events(watched, model::TimePoint::max());
+        modbus::wait_for_events(watched, model::never);
         news_.clear();
         // A scan loads every map, and the allocator would keep that memory.
         if (clients_.remove_if([](const Client& client) { return client.has_ended.load(); }) > 0) malloc_trim(0);
@@ -187,7 +187,7 @@ int ControlServer::serve(int socket, std::uint64_t number) const {
     // The other arguments may hold a secret.
     const std::string& command = invocation->arguments.front();
     spdlog::info("command line: user {} runs {}", peer_user(socket).value_or(0),
-                 config::is_name(command) ? model::printable(command) : "a command");
+                 model::is_name(command) ? model::printable(command) : "a command");
     try {
         RemoteTerminal terminal{socket, *invocation};
         const int status = run_command_(invocation->arguments, terminal, number);

@@ -40,8 +40,8 @@ Checked<Target> target_in_site(const config::Site& site, const TargetOptions& op
         }
     }
     // If the device was forgotten, this word may be PASSWORD=VALUE, so it is shown only when it is a name.
-    const std::string problem = config::is_name(name) ? "the site has no device '" + model::printable(name) + "'"
-                                                      : "name one of the site's devices first";
+    const std::string problem = model::is_name(name) ? "the site has no device '" + model::printable(name) + "'"
+                                                     : "name one of the site's devices first";
     return wrong_usage(problem + "; " + config::suggestion(name, names));
 }
 

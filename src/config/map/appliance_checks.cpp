@@ -50,7 +50,7 @@ std::string with_commas(std::string_view listed) {
 }
 
 bool is_word_of(const std::string& word, std::string_view listed) {
-    return is_name(word) && model::is_listed(word, listed);
+    return model::is_name(word) && model::is_listed(word, listed);
 }
 
 void check_words(const Setting& table, const Choices& choices, std::string_view known) {

@@ -42,11 +42,11 @@ Task<> MaxAgeWatch::watch() {
     bus::Alarm alarm{context_.line.punctual_alarms()};
     for (TimePoint next = context_.now();;) {
         co_await alarm.until(next);
-        next = bus::never;
+        next = model::never;
         for (const PollGroup& group : groups_) next = std::min(next, expire_old_values(group));
         // Looking early does no harm, and at a whole second all devices of the line share one wake-up.
         const TimePoint whole_second = std::chrono::floor<std::chrono::seconds>(next);
-        if (next != bus::never && whole_second > context_.now()) next = whole_second;
+        if (next != model::never && whole_second > context_.now()) next = whole_second;
     }
 }
 
@@ -54,7 +54,7 @@ TimePoint MaxAgeWatch::expire_old_values(const PollGroup& group) {
     const TimePoint now = context_.now();
     const Duration of_group = usual_max_age(context_, group.interval);
 
-    TimePoint next = bus::never;
+    TimePoint next = model::never;
     bool has_expired = false;
     for (const PointIndex point : group.points) {
         const std::optional<Duration> set = max_age_set_for(context_.map.points[point], context_.spec);

@@ -61,7 +61,7 @@ void Poller::refresh_settings() {
 void Poller::follow_up_command() {
     const auto retry = [this](const Points& points) {
         for (const PointIndex point : points) {
-            if (!context_.readings.is_settled(point) && !extra_reads_.contains(point)) add_extra_read(point, {});
+            if (!context_.readings.is_up_to_date(point) && !extra_reads_.contains(point)) add_extra_read(point, {});
         }
     };
     for (const Cycle& cycle : cycles_) {
@@ -176,7 +176,7 @@ Task<> Poller::run_extra_reads() {
     while (!has_lost_access_ && !context_.channel.is_offline() && !context_.line.has_given_up()) {
         extra_read_timer_.due = context_.line.now();
         Points due;
-        TimePoint next = bus::never;
+        TimePoint next = model::never;
         for (auto& [point, extra_read] : extra_reads_) {
             if (extra_read.due <= extra_read_timer_.due) {
                 due.push_back(point);
@@ -223,7 +223,7 @@ void Poller::add_extra_read(PointIndex point, Duration wait) {
 void Poller::follow_up(const Points& points, Duration interval) {
     Readings& readings = context_.readings;
     for (const PointIndex point : points) {
-        if (readings.is_settled(point)) {
+        if (readings.is_up_to_date(point)) {
             extra_reads_.erase(point);
         } else if (!extra_reads_.contains(point)) {
             const bool has_failed = readings.words(point).empty();

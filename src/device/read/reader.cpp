@@ -116,7 +116,7 @@ Task<ReadReport> Reader::run(const ReadPlan& plan, Round round) {
         if (!current->input_reads.empty()) co_await fetch(current->input_reads, round);
         // A round that was cut short has not seen the inputs again, so it proves nothing.
         if (round.report.is_cut_short) break;
-        settle_the_rest(*current, round);
+        decode_the_rest(*current, round);
 
         const Points in_doubt = readings.in_doubt(plan.may_need_another_read);
         if (in_doubt.empty()) break;
@@ -141,7 +141,7 @@ bool Reader::must_read_inputs_first(const ReadPlan& plan, const Round& round) co
     if (plan.input_reads.empty()) return false;
     const auto is_known = [this](const Read& input) {
         return std::ranges::all_of(input.complete,
-                                   [this](PointIndex point) { return context_.readings.is_settled(point); });
+                                   [this](PointIndex point) { return context_.readings.is_up_to_date(point); });
     };
     const bool trusts_last_round = round.options.priority == Priority::poll && plan.inputs_are_settings;
     return !trusts_last_round || !std::ranges::all_of(plan.input_reads, is_known);
@@ -149,18 +149,18 @@ bool Reader::must_read_inputs_first(const ReadPlan& plan, const Round& round) co
 
 bool Reader::must_read_locked_inputs(const ReadPlan& plan) const {
     const auto is_current = [this](PointIndex point) {
-        return context_.readings.is_settled(point) && context_.readings.read_at(point) > context_.logged_in_at;
+        return context_.readings.is_up_to_date(point) && context_.readings.read_at(point) > context_.logged_in_at;
     };
     return !std::ranges::all_of(plan.locked_reads,
                                 [&](const Read& read) { return std::ranges::all_of(read.complete, is_current); });
 }
 
-void Reader::settle_the_rest(const ReadPlan& plan, Round& round) {
+void Reader::decode_the_rest(const ReadPlan& plan, Round& round) {
     std::ranges::stable_sort(round.pending, {}, [this](const Round::Pending& pending) {
         return context_.map.points[pending.point].depends_on.size();
     });
     for (const auto& [point, versions] : round.pending) {
-        if (versions && versions == versions_of(point)) context_.readings.settle(point);
+        if (versions && versions == versions_of(point)) context_.readings.decode(point);
     }
     round.pending.clear();
     for (const Computation& computation : plan.computations) context_.readings.compute(computation, context_.now());
@@ -249,7 +249,7 @@ void Reader::take(const Read& read, const modbus::Words& words, Round& round) {
             readings.observe(point, read.words_of(context_.map.points[point].field, words, gathered), now);
         }
     }
-    for (const PointIndex point : read.complete) readings.settle(point);
+    for (const PointIndex point : read.complete) readings.decode(point);
     if (!round.is_closing) {
         for (const PointIndex point : read.pending) round.pending.push_back({point, versions_of(point)});
     }

@@ -49,7 +49,7 @@ private:
     [[nodiscard]] ReadPlan plan_for(const Points& points, const RequestOptions& options) const;
     [[nodiscard]] bool must_read_inputs_first(const ReadPlan& plan, const Round& round) const;
     [[nodiscard]] bool must_read_locked_inputs(const ReadPlan& plan) const;
-    void settle_the_rest(const ReadPlan& plan, Round& round);
+    void decode_the_rest(const ReadPlan& plan, Round& round);
     Task<> fetch(const std::vector<Read>& reads, Round& round);
     Task<modbus::Outcome> ask(const Read& read, Round& round);
     /// In reader_parts.cpp.

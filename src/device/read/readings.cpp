@@ -73,11 +73,11 @@ void Readings::observe(PointIndex point, std::span<const std::uint16_t> observed
     slot.has_words = true;
     if (is_same) return;
     ++slot.version;
-    slot.is_settled = slot.is_read_once_more = slot.has_failed = false;
+    slot.is_up_to_date = slot.is_read_once_more = slot.has_failed = false;
     outdate_dependents(point);
 }
 
-void Readings::settle(PointIndex index) {
+void Readings::decode(PointIndex index) {
     Slot& slot = slots_[index];
     const auto note_read = [&] {
         if (!slot.was_read && !slot.has_changed) touched_.push_back(index);
@@ -85,10 +85,10 @@ void Readings::settle(PointIndex index) {
         slot.value_read_at = slot.observed_at;
     };
     // A counter's new level is confirmed by readings that stay the same.
-    if (slot.is_settled && !slot.is_counter) return note_read();
+    if (slot.is_up_to_date && !slot.is_counter) return note_read();
 
     const Point& point = map_.points[index];
-    if (!settle_inputs(point, slot.observed_at)) return;
+    if (!decode_inputs(point, slot.observed_at)) return;
     std::optional<std::string> problem;
     if (!point.fixed_format) {
         auto format = model::resolve_format(point, values_);
@@ -110,22 +110,22 @@ void Readings::compute(const Computation& computation, TimePoint now) {
     slot.observed_at = now;
     if (!slot.has_words) slot.value_read_at = now;
     slot.has_words = true;
-    settle(computation.point);
-    if (slot.is_settled) slot.needs_all_inputs = false;
+    decode(computation.point);
+    if (slot.is_up_to_date) slot.needs_all_inputs = false;
 }
 
-// Whatever settles a point has read all of its inputs, so those that are computed can be worked out here.
-bool Readings::settle_inputs(const Point& point, TimePoint now) {
+// Whatever decodes a point has read all of its inputs, so those that are computed can be worked out here.
+bool Readings::decode_inputs(const Point& point, TimePoint now) {
     return std::ranges::all_of(point.depends_on, [&](PointIndex input) {
-        if (!is_settled(input) && map_.points[input].compute) compute({input}, now);
-        return is_settled(input);
+        if (!is_up_to_date(input) && map_.points[input].compute) compute({input}, now);
+        return is_up_to_date(input);
     });
 }
 
 void Readings::take_value(PointIndex index, Value value) {
     const Point& point = map_.points[index];
     Slot& slot = slots_[index];
-    slot.is_settled = true;
+    slot.is_up_to_date = true;
     if (value != values_[index]) {
         if (slot.format && model::is_unlisted(*slot.format, value) && !point.secret) {
             const std::string subject = fmt::format("device {}: {}", state_->spec().name, point.name);
@@ -138,7 +138,7 @@ void Readings::take_value(PointIndex index, Value value) {
             Slot& follower = slots_[entry->second];
             if (!follower.has_words) continue;
             ++follower.version;
-            follower.is_settled = false;
+            follower.is_up_to_date = false;
             outdated_.push_back(entry->second);
         }
         values_[index] = std::move(value);
@@ -152,7 +152,7 @@ Points Readings::in_doubt(const Points& points) const {
     const auto has_failed = [this](PointIndex point) { return slots_[point].has_failed; };
     Points doubtful;
     std::ranges::copy_if(points, std::back_inserter(doubtful), [&](PointIndex point) {
-        return !is_settled(point) && !has_failed(point) &&
+        return !is_up_to_date(point) && !has_failed(point) &&
                std::ranges::none_of(map_.points[point].depends_on, has_failed);
     });
     return doubtful;
@@ -166,7 +166,7 @@ void Readings::give_up(PointIndex point) {
 void Readings::lose(PointIndex point, const std::string& reason) {
     Slot& slot = slots_[point];
     ++slot.version;
-    slot.has_words = slot.is_settled = slot.is_read_once_more = false;
+    slot.has_words = slot.is_up_to_date = slot.is_read_once_more = false;
     slot.has_failed = !map_.points[point].compute;
     set(point, Unknown{reason});
     lose_dependents(point);
@@ -177,7 +177,7 @@ void Readings::lose_all(const std::string& reason) {
         if (map_.points[point].role == model::Role::polling_switch) continue;
         Slot& slot = slots_[point];
         ++slot.version;
-        slot.has_words = slot.is_settled = slot.is_read_once_more = slot.has_failed = false;
+        slot.has_words = slot.is_up_to_date = slot.is_read_once_more = slot.has_failed = false;
         slot.needs_all_inputs = true;
         set(point, Unknown{reason});
     }
@@ -191,7 +191,7 @@ void Readings::set(PointIndex point, Value value) {
 }
 
 Points Readings::take_outdated() {
-    std::erase_if(outdated_, [this](PointIndex point) { return is_settled(point); });
+    std::erase_if(outdated_, [this](PointIndex point) { return is_up_to_date(point); });
     return std::exchange(outdated_, {});
 }
 
@@ -199,7 +199,7 @@ void Readings::outdate_dependents(PointIndex point) {
     const Point& input = map_.points[point];
     for (const PointIndex dependent : input.dependents) {
         Slot& slot = slots_[dependent];
-        slot.is_settled = slot.is_read_once_more = false;
+        slot.is_up_to_date = slot.is_read_once_more = false;
         slot.needs_all_inputs |= is_setting(input);
         // A computed point takes a new measurement at its own interval.
         const bool can_wait = map_.points[dependent].compute && !is_setting(input) && model::is_known(values_[point]);
@@ -210,7 +210,7 @@ void Readings::outdate_dependents(PointIndex point) {
 void Readings::lose_dependents(PointIndex point) {
     for (const PointIndex dependent : map_.points[point].dependents) {
         Slot& slot = slots_[dependent];
-        slot.is_settled = slot.is_read_once_more = false;
+        slot.is_up_to_date = slot.is_read_once_more = false;
         if (model::is_known(values_[dependent]) || slot.is_counter) {
             set(dependent, Unknown{map_.points[point].name + " is not known"});
         }
@@ -221,7 +221,7 @@ void Readings::lose_dependents(PointIndex point) {
 // nor beside a status that says that there is no value.
 void Readings::drop_outdated_values() {
     for (const PointIndex index : std::exchange(to_review_, {})) {
-        if (is_settled(index) || !model::is_known(values_[index])) continue;
+        if (is_up_to_date(index) || !model::is_known(values_[index])) continue;
         const Point& point = map_.points[index];
         std::optional<std::string> reason = model::why_unknown(point, values_);
         if (!point.fixed_format) {
@@ -256,7 +256,7 @@ void Readings::update_formats_around(PointIndex changed) {
     for (const Points* affected : {&map_.points[changed].dependents, &map_.points[changed].limits_of}) {
         for (const PointIndex point : *affected) {
             // An old value keeps the format that it was read in.
-            const bool has_old_value = !is_settled(point) && model::is_known(values_[point]);
+            const bool has_old_value = !is_up_to_date(point) && model::is_known(values_[point]);
             if (map_.points[point].fixed_format || has_old_value) continue;
             if (auto format = model::resolve_format(map_.points[point], values_))
                 update_format(point, std::move(*format));

@@ -20,7 +20,7 @@ namespace rtu2mqtt::device {
 
 /// What a device's registers held when last read, and what that means.
 ///
-/// Registers are first observed, and settled into a value once it is sure that what they depend on stood still.
+/// Registers are first observed, and decoded into a value once it is sure that what they depend on stood still.
 /// After a change to a point, those that depend on it are out of date. They keep their old values until they have been
 /// read again, unless the change has made them unknown or has given them another unit.
 class Readings {
@@ -36,18 +36,18 @@ public:
     [[nodiscard]] std::uint32_t version(PointIndex point) const { return slots_[point].version; }
 
     /// Whether its value, known or not, is what its registers mean now.
-    [[nodiscard]] bool is_settled(PointIndex point) const { return slots_[point].is_settled; }
+    [[nodiscard]] bool is_up_to_date(PointIndex point) const { return slots_[point].is_up_to_date; }
 
     /// When the registers that its value comes from were read.
     [[nodiscard]] std::optional<TimePoint> read_at(PointIndex point) const;
 
     void observe(PointIndex point, std::span<const std::uint16_t> observed, TimePoint now);
-    void settle(PointIndex index);
+    void decode(PointIndex index);
     void compute(const Computation& computation, TimePoint now);
     void lose(PointIndex point, const std::string& reason);
     void lose_all(const std::string& reason);
 
-    /// Those of the points that are not settled, although no read of them or of their inputs has failed.
+    /// Those of the points that are out of date, although no read of them or of their inputs has failed.
     [[nodiscard]] Points in_doubt(const Points& points) const;
     /// For a point that stays in doubt, however often it is read.
     void give_up(PointIndex point);
@@ -90,7 +90,7 @@ private:
         std::uint32_t first_word = 0;
         std::uint32_t version = 0;
         bool has_words = false;
-        bool is_settled = false;
+        bool is_up_to_date = false;
         bool is_read_once_more = false;
         bool was_read = false;
         bool has_changed = false;
@@ -109,7 +109,7 @@ private:
 
     [[nodiscard]] bool is_torn_by(const OpenWrite& write, PointIndex index) const;
     model::Value unless_torn(PointIndex index, model::Value value);
-    bool settle_inputs(const model::Point& point, TimePoint now);
+    bool decode_inputs(const model::Point& point, TimePoint now);
     model::Value if_believed(PointIndex index, model::Value value);
     void take_value(PointIndex index, model::Value value);
     void outdate_dependents(PointIndex point);

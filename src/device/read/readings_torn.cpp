@@ -14,16 +14,16 @@ void Readings::begin_write(const bus::RequestOwner& writer, PointIndex point, co
 void Readings::end_writes(const bus::RequestOwner& writer) {
     if (std::erase_if(open_writes_, [&](const OpenWrite& write) { return write.writer == &writer; }) == 0) return;
     for (const auto& torn : std::exchange(torn_values_, {})) {
-        if (!std::exchange(slots_[torn.first].is_settled, false)) continue;
+        if (!std::exchange(slots_[torn.first].is_up_to_date, false)) continue;
         outdate_dependents(torn.first);
-        settle(torn.first);
+        decode(torn.first);
     }
     publish();
 }
 
 const model::Value& Readings::value_even_if_torn(PointIndex point) const {
     const auto torn = torn_values_.find(point);
-    return torn != torn_values_.end() && is_settled(point) ? torn->second : values_[point];
+    return torn != torn_values_.end() && is_up_to_date(point) ? torn->second : values_[point];
 }
 
 // Another point may be a second view of the written registers. A word that is neither old nor new, such as the minute

@@ -93,7 +93,7 @@ bool CommandRunner::has_safe_value() const {
 // A safe value that follows the same one is held back for a moment. An exit sends it at once. A reload leaves it to the
 // next line, because a flood of them would otherwise delay the reload without end.
 TimePoint CommandRunner::safe_values_due_by() const {
-    return shutdown_ == bus::Shutdown::exit ? bus::never : context_.now();
+    return shutdown_ == bus::Shutdown::exit ? model::never : context_.now();
 }
 
 // The line that follows a reload may have a port that works.

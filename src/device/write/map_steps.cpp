@@ -31,7 +31,7 @@ Task<Attempt> Reservation::take(RequestOptions options) {
         auto reason = options.is_cancellable ? options.owner->reason_to_end(context_.now()) : std::nullopt;
         if (context_.line.has_given_up()) reason = "the bridge is stopping";
         if (reason) co_return write_error(modbus::Error{modbus::Fault::cancelled, *reason});
-        co_await context_.changed.wait(options.is_cancellable ? options.owner->deadline() : bus::never);
+        co_await context_.changed.wait(options.is_cancellable ? options.owner->deadline() : model::never);
     }
     reserved_for = options.owner;
     is_taken_ = true;
@@ -132,7 +132,7 @@ Task<Attempt> MapSteps::commit(std::size_t session, RequestOptions options) {
         // Only a first write can follow directly on the read of the guards.
         if (is_check || &step != &declared.commit.front()) {
             options.is_chained = false;
-            options.stale_at = bus::never;
+            options.stale_at = model::never;
         }
         committed = co_await run_step(step, options);
         if (!is_check) may_have_saved |= committed || committed.error().kind == Kind::uncertain;

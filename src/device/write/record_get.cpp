@@ -122,7 +122,7 @@ private:
             entry.parts.push_back({job_.point_of(selector).name, selector.setting.value});
         for (const PointIndex field : fields_) {
             model::NamedValue& part = entry.parts.emplace_back(model::NamedValue{map_.points[field].name});
-            if (readings.is_settled(field)) part.value = readings.values()[field];
+            if (readings.is_up_to_date(field)) part.value = readings.values()[field];
             if (entry.is_empty) part.value = model::Unknown{"the entry is empty"};
         }
         return entry;

@@ -74,7 +74,7 @@ std::vector<Repeats::Due> Repeats::take_due(TimePoint now, const std::function<b
 }
 
 TimePoint Repeats::next_event(TimePoint now) const {
-    TimePoint next = TimePoint::max();
+    TimePoint next = model::never;
     for (const Repeat& repeat : repeats_) {
         for (const TimePoint time : {repeat.due_at, repeat.ends_at}) {
             if (time > now) next = std::min(next, time);

@@ -61,7 +61,7 @@ bool needs_watching(const WriteJob& job) {
 Task<bool> watch_for_earlier_write(WriteJob& job) {
     if (!needs_watching(job)) co_return false;
     while (needs_watching(job)) {
-        co_await pause_between_read_backs(job, bus::never);
+        co_await pause_between_read_backs(job, model::never);
         if (job.owner.is_in_the_way || job.owner.cancelled || job.context.line.has_given_up()) co_return false;
         for (ValueWrite& value : job.values) value.after.reset();
         co_await read_back(job, job.all_values());

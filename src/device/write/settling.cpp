@@ -63,7 +63,7 @@ Task<> wait_for_unknown_stops(WriteJob& job, ValueWrites values) {
     if (settled_at == now) co_return;
     job.guards_are_fresh = false;
     // Otherwise `rtu2mqtt write` could never write to a device that takes longer to settle than a command to expire.
-    if (job.owner.expires != bus::never) job.owner.expires += settled_at - now;
+    if (job.owner.expires != model::never) job.owner.expires += settled_at - now;
     co_await job.context.sleep_for(settled_at - now, job.owner);
 }
 

@@ -32,7 +32,7 @@ struct QueuedWrite {
     /// Only for the line's thread.
     bool has_voted = false;
     /// Set once the frame that was in flight at its arrival has ended. Never for a safe value.
-    TimePoint expires = bus::never;
+    TimePoint expires = model::never;
 
     // Only for the queue.
     std::optional<TimePoint> started_at{};

@@ -55,7 +55,7 @@ void WriteQueue::refuse_overdue(TimePoint now) {
     const model::DeviceSpec& spec = device_->spec();
     for (const Entry& entry : entries_) {
         if (!is_waiting(entry) || entry->request.is_safe) continue;
-        if (entry->expires == bus::never) entry->expires = std::max(now, expiry_paused_until_) + spec.command_expiry;
+        if (entry->expires == model::never) entry->expires = std::max(now, expiry_paused_until_) + spec.command_expiry;
         if (const auto refusal = entry->group ? entry->group->refusal() : std::nullopt) {
             entry->refusal = refusal;
         } else if (entry->expires <= now) {
@@ -193,7 +193,7 @@ void WriteQueue::pause_expiry(TimePoint now, Duration time) {
     const std::scoped_lock lock{mutex_};
     expiry_paused_until_ = now + time;
     for (const Entry& entry : entries_) {
-        if (is_waiting(entry) && entry->expires != bus::never && !entry->is_repeated_value) entry->expires += time;
+        if (is_waiting(entry) && entry->expires != model::never && !entry->is_repeated_value) entry->expires += time;
     }
 }
 

@@ -6,6 +6,7 @@
 #include "config/reader.hpp"
 #include "import/home_assistant/entities.hpp"
 #include "import/home_assistant/values.hpp"
+#include "model/text.hpp"
 
 namespace rtu2mqtt::importer::home_assistant {
 namespace {
@@ -40,7 +41,7 @@ std::optional<WordPoint> add_words(Entity& entity, const WordRegister& kind, Ent
     DraftKeys labels;
     std::vector<std::string> words;
     for (const std::string& key : values.unread_keys()) {
-        if (!key.starts_with(kind.prefix) || !config::is_name(key)) continue;
+        if (!key.starts_with(kind.prefix) || !model::is_name(key)) continue;
         words.push_back(key.substr(kind.prefix.size()));
         for (const std::int64_t code : values.integers(key)) labels.emplace_back(std::to_string(code), words.back());
     }
@@ -162,7 +163,7 @@ EntityDraft read_cover(Entity& entity) {
     made.appliance = {{"type", "cover"},
                       {"states", add_part(entity, "state", std::move(status), made)},
                       {"commands", fmt::format("{{open: {{{0}: open}}, close: {{{0}: close}}}}", command)}};
-    if (const std::string kind = entity.written("device_class"); config::is_name(kind)) {
+    if (const std::string kind = entity.written("device_class"); model::is_name(kind)) {
         made.appliance.emplace_back("device_class", kind);
     }
     return made;

@@ -3,6 +3,8 @@
 #include <chrono>
 #include <utility>
 
+#include "model/text.hpp"
+
 namespace rtu2mqtt::outputs::homeassistant {
 
 void Discovery::configure(const model::HomeAssistantSettings& settings) {
@@ -61,7 +63,7 @@ bool Discovery::on_retained(const mqtt::Incoming& message) {
         return !recognize_config(levels[0], levels[2], message.payload);
     }
     const auto levels = names.below_base(message.topic);
-    if (levels.empty() || !topics::is_name(levels[0])) return false;
+    if (levels.empty() || !model::is_name(levels[0])) return false;
     DeviceEntities* device = find(levels[0]);
     if (device != nullptr && levels.size() == 3 && levels[2] == "state") device->note_old_state(levels[1]);
     if (levels.size() == 3 && levels[2] == choice_leaf) {

@@ -158,7 +158,7 @@ model::TimePoint Session::publish(model::TimePoint now) {
         publish_changes();
         if (history_ && changed_.empty()) publish_history(now);
     }
-    return model::TimePoint::max();
+    return model::never;
 }
 
 bool Session::say_goodbye(model::TimePoint /*now*/, bool is_out_of_time) {

@@ -239,7 +239,7 @@ BufferFile::Result<std::vector<TelemetryMessage>> BufferFile::read_after(std::in
             messages.push_back({select.text(0), select.text(1), select.number(2)});
             // SQLite keeps no checksums, and a garbled topic would cost the connection again and again.
             const auto& [device, payload, id, number] = messages.back();
-            if (!topics::is_name(device) || !payload.starts_with(R"({"ts":)") || !payload.ends_with('}') ||
+            if (!model::is_name(device) || !payload.starts_with(R"({"ts":)") || !payload.ends_with('}') ||
                 !model::is_utf8(payload)) {
                 throw SqlFailure{"a stored message cannot be read", true};
             }

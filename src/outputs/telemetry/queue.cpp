@@ -140,7 +140,7 @@ MessageList* TelemetryQueue::next_to_send(model::TimePoint now) {
         if (!held.is_refused) return &held.messages;
         if (!held.retry_at) held.retry_at = now + mqtt::retry_pause;
         if (now < *held.retry_at) continue;
-        held.retry_at = model::TimePoint::max();  // until it is answered
+        held.retry_at = model::never;  // until it is answered
         return &held.messages;
     }
     return ready_.empty() || held_.contains(ready_.front().device) ? nullptr : &ready_;

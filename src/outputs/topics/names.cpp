@@ -12,11 +12,10 @@
 namespace rtu2mqtt::outputs::topics {
 namespace {
 
-bool is_name_letter(char letter) {
-    return (letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9') || letter == '_';
+bool is_id_letter(char letter) {
+    return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z') || (letter >= '0' && letter <= '9') ||
+           letter == '_' || letter == '-';
 }
-
-bool is_id_letter(char letter) { return is_name_letter(letter) || (letter >= 'A' && letter <= 'Z') || letter == '-'; }
 
 std::string node_of(const std::string& base) {
     std::string node = base;
@@ -62,8 +61,6 @@ std::string TopicNames::of_point(std::string_view device, std::string_view point
 std::string client_id_of(const model::MqttSettings& settings) {
     return settings.client_id.empty() ? "rtu2mqtt-" + node_of(settings.base_topic) : settings.client_id;
 }
-
-bool is_name(std::string_view text) { return !text.empty() && std::ranges::all_of(text, is_name_letter); }
 
 bool is_safe_level(std::string_view text) {
     constexpr std::size_t longest = 200;

@@ -39,9 +39,6 @@ private:
 /// The one that the site gives, or else one that is made from the base topic.
 std::string client_id_of(const model::MqttSettings& settings);
 
-/// Whether a site file could give a device or a point this name.
-bool is_name(std::string_view text);
-
 /// Whether someone else's text can be a level of a topic that we publish to. A bad one would cost the connection.
 bool is_safe_level(std::string_view text);
 

@@ -6,6 +6,8 @@
 #include <chrono>
 #include <utility>
 
+#include "model/text.hpp"
+
 namespace rtu2mqtt::outputs::topics {
 
 std::string state_payload(const model::Value& value) {
@@ -72,10 +74,10 @@ void Publisher::on_retained(const mqtt::Incoming& message, model::TimePoint now)
 
 /// A topic that no run of this bridge can have published is left alone.
 bool Publisher::is_leftover(const Levels& levels) {
-    if (levels.empty() || !is_name(levels[0])) return false;
+    if (levels.empty() || !model::is_name(levels[0])) return false;
     const Device* device = find(levels[0]);
     if (levels.size() == 2 && levels[1] == "availability") return device == nullptr;
-    if (levels.size() != 3 || levels[2] != "state" || !is_name(levels[1])) return false;
+    if (levels.size() != 3 || levels[2] != "state" || !model::is_name(levels[1])) return false;
     if (device == nullptr) return true;
     const model::DeviceMap& map = *device->state->spec().map;
     const auto index = map.find_point(levels[1]);
@@ -94,7 +96,7 @@ model::TimePoint Publisher::advance_scan(model::TimePoint now) {
         const auto levels = names_.below_base(leftovers_.front());
         if (levels.size() != 2 || !is_neighbour(levels[0])) outbox_.retain(leftovers_.front(), "");
     }
-    return model::TimePoint::max();
+    return model::never;
 }
 
 void Publisher::start_scan(model::TimePoint now) {

@@ -79,7 +79,7 @@ void ResultQueue::on_answer(mqtt::Ticket ticket, mqtt::Verdict verdict) {
 model::TimePoint ResultQueue::retry_when_due(model::TimePoint now) {
     if (!parked_.empty() && !retry_at_) retry_at_ = now + mqtt::retry_pause;
     if (retry_at_ && now >= *retry_at_) release_parked();
-    return retry_at_.value_or(model::TimePoint::max());
+    return retry_at_.value_or(model::never);
 }
 
 void ResultQueue::release_parked() {
