@@ -27,6 +27,8 @@ struct UnsettledWrite {
     bool is_a_change = false;
     /// Nothing is left to show, but the write could still undo a safe value. Other commands ignore it.
     bool concerns_only_stops = false;
+    /// The point's own change has taken effect. The device may still act on what was written back with it.
+    bool has_shown = false;
 };
 
 /// What is known of the writes from before the device's line started. It has only times, since the map may be another.

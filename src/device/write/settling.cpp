@@ -26,11 +26,19 @@ void keep_only_for_stops(UnsettledWrite& write) {
     write.is_carried_along = write.is_a_change = false;
 }
 
+bool covers_another_safe_point(const model::DeviceMap& map, const UnsettledWrite& write) {
+    const model::Point& written = map.points[write.point];
+    return std::ranges::any_of(map.points, [&](const model::Point& other) {
+        return other.writing.safe && &other != &written && other.has_registers() &&
+               model::overlap(model::written_span(written), model::written_field(other));
+    });
+}
+
 /// Whether the earlier write has put something else into the value's bits.
 bool contradicts(const WriteJob& job, const UnsettledWrite& earlier, const ValueWrite& value) {
     const model::Field span = model::written_span(job.context.map.points[earlier.point]);
     const model::Field field = model::written_field(job.point_of(value));
-    if (!model::overlap(span, field)) return false;
+    if (!model::overlap(span, field) || (earlier.has_shown && earlier.point == value.point)) return false;
     model::Words sent = value.setting.words;
     for (const std::uint16_t address : field.addresses()) {
         const auto place = span.word_at(address);
@@ -97,18 +105,20 @@ void begin_settling(WriteJob& job, ValueWrite& value) {
                                   (value.progress == ValueWrite::Progress::uncertain && !value.starts_something);
     // If it is on its way twice, a read cannot tell which of the two writes has taken effect.
     const bool is_a_change = value.is_a_change && std::ranges::none_of(unsettled, [&](const UnsettledWrite& earlier) {
-                                 return is_write_of(earlier, value);
+                                 return is_write_of(earlier, value) && !earlier.has_shown;
                              });
     unsettled.push_back({value.point, value.setting.words, until, is_carried_along, value.sent_words, is_a_change});
 }
 
 void end_settling(WriteJob& job, const ValueWrite& value) {
-    auto& unsettled = job.context.unsettled;
-    std::erase_if(unsettled,
-                  [&](const UnsettledWrite& write) { return is_write_of(write, value) && write.is_a_change; });
-    for (UnsettledWrite& write : unsettled) {
-        if (is_write_of(write, value)) keep_only_for_stops(write);
+    for (UnsettledWrite& write : job.context.unsettled) {
+        if (!is_write_of(write, value)) continue;
+        write.has_shown |= write.is_a_change;
+        keep_only_for_stops(write);
     }
+    std::erase_if(job.context.unsettled, [&](const UnsettledWrite& write) {
+        return write.has_shown && !covers_another_safe_point(job.context.map, write);
+    });
 }
 
 void abandon_settling(WriteJob& job, const ValueWrite& value) {

@@ -120,7 +120,7 @@ struct Machine : FakeSlave {
     /// A value takes effect at once, but reads show it only after this time.
     Duration lag{};
     /// Each write with `run` ON starts it a second later, even if a stop has come in between. A stop acts at once,
-    /// and so does the whole of a write that switches the lamp.
+    /// and so does the lamp.
     bool starts_late = false;
     std::deque<TimePoint> starts_due;
     bool refuses_second_register = false;
@@ -176,8 +176,7 @@ private:
 
     void take(unsigned address, std::uint16_t value, TimePoint now) {
         on_effect(address, value);
-        const bool changes_other_bits = ((value ^ holding[address]) & ~1U) != 0;
-        if (starts_late && address == reg::control && (value & 1U) != 0 && !changes_other_bits) {
+        if (starts_late && address == reg::control && (value & 1U) != 0) {
             starts_due.push_back(now + 1s);
             value = static_cast<std::uint16_t>((value & ~1U) | (holding[address] & 1U));
         }

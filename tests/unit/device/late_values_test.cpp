@@ -196,9 +196,14 @@ TEST_F(LateValue, IsUnconfirmedWhenTheBridgeStopsBeforeItShows) {
 /// It takes 0 at once, and any other value a second later.
 struct SlowToStart : LaggingSlave {
     Outcome serve(const Request& request, TimePoint now) override {
-        const bool is_zero = is_write(request.function) && request.values.front() == 0;
-        return is_zero ? at_once(request, now) : LaggingSlave::serve(request, now);
+        if (!is_write(request.function)) return LaggingSlave::serve(request, now);
+        const bool is_quick = (request.values.front() & ~quick_bits) == 0;
+        holding[request.address] |= request.values.front() & quick_bits;
+        return is_quick ? at_once(request, now) : LaggingSlave::serve(request, now);
     }
+
+    /// These bits are set at once too.
+    std::uint16_t quick_bits = 0;
 
     Outcome at_once(const Request& request, TimePoint now) {
         return FakeSlave::serve(request, now);  // NOLINT(bugprone-parent-virtual-call): this skips the lag
@@ -258,6 +263,16 @@ TEST_F(StopAfterAValueThatWasHeld, OutlastsAStartThatWasWrittenBackWithAnotherBi
     bench.set(device, {{"pump", "ON"}});
     bench.set(device, {{"lamp", "OFF"}});
     expect_that_it_lasts("pump", "OFF", 2);
+}
+
+TEST_F(StopAfterAValueThatWasHeld, OutlastsAStartThatWasWrittenBackWithABitThatShowedAtOnce) {
+    slave.quick_bits = 2;
+    slave.holding[2] = 1;
+    EXPECT_EQ(bench.set(device, {{"lamp", "ON"}}).status, Status::ok);
+    EXPECT_EQ(bench.set(device, {{"pump", "OFF"}}).status, Status::ok);
+    bench.run_for(5s);
+    EXPECT_EQ(slave.holding[2], 2);
+    EXPECT_THAT(bench.writes(), ElementsAre("2=3", "2=2", "2=2"));
 }
 
 class RepeatedValue : public LateValue {
