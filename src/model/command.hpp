@@ -48,6 +48,8 @@ struct Command {
     bool dry_run = false;
     /// A value may come together with its unit or scale if one save brings both. It is then meant in the new one.
     bool is_in_new_units = false;
+    /// It is rejected if, when its turn comes, the device has been sent more safe values than this in all.
+    std::optional<std::size_t> most_safe_values_before{};
     Sender sender{};
     /// For several entries of a record: what each has of its own. `values` then holds what they share.
     std::vector<std::vector<Assignment>> entries{};

@@ -217,11 +217,13 @@ Result<> Restore::write_part(Part& part, bool writes_last_batches) {
 }
 
 Result<> Restore::write_batch(Part& part, const RestoreBatch& batch) {
-    if (Result<> allowed = batch.is_last ? must_not_have_been_stopped() : Result<>{}; !allowed) return allowed;
     for (const SavedValue& saved : batch.values)
         expected_safe_values_ += device::is_safe_value(map_.points[saved.point], *saved.payload) ? 1U : 0U;
 
-    const model::CommandResult result = client_.carry_out(command_for(map_, base_of(part.entry), batch.values));
+    model::Command command = command_for(map_, base_of(part.entry), batch.values);
+    // The restore was asked for before any other stop, so it must not start anything after one.
+    if (batch.is_last) command.most_safe_values_before = expected_safe_values_;
+    const model::CommandResult result = client_.carry_out(std::move(command));
     for (const model::ValueOutcome& value : result.values) written_ += value.written ? 1U : 0U;
     if (!model::is_success(result.status))
         return model::failure(
@@ -262,15 +264,6 @@ Result<> Restore::confirm_settings() {
                                           model::printable(model::to_text((*now)[saved.point]))));
     }
     return {};
-}
-
-/// The restore was asked for before the stop, so it must not start anything after it.
-Result<> Restore::must_not_have_been_stopped() {
-    return client_.count_safe_values().and_then([this](std::size_t count) -> Result<> {
-        if (count <= expected_safe_values_) return {};
-        return model::failure(
-            "a safe value arrived meanwhile, so nothing that starts something or is dangerous was written");
-    });
 }
 
 model::Command Restore::base_of(const SavedEntry* entry) const {

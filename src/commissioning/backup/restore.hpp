@@ -64,7 +64,6 @@ private:
     Result<> write_part(Part& part, bool writes_last_batches);
     Result<> write_batch(Part& part, const RestoreBatch& batch);
     Result<> confirm_settings();
-    Result<> must_not_have_been_stopped();
     [[nodiscard]] model::Command base_of(const SavedEntry* entry) const;
 
     DeviceClient& client_;

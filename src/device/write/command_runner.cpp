@@ -118,7 +118,13 @@ Task<> CommandRunner::run(Running& running) {
     WriteJob& job = running.job;
     if (job.request.is_safe && job.request.needs_session()) co_await let_quicker_safe_values_pass();
     std::optional<CommandResult> result;
-    if (running.entry->group) result = co_await wait_for_group(running);
+    if (const auto most = job.request.command.most_safe_values_before;
+        most && !job.request.is_safe && context_.safe_values_begun > *most) {
+        result =
+            result_of(job.request, Status::rejected,
+                      "a safe value arrived meanwhile, so nothing that starts something or is dangerous was written");
+    }
+    if (!result && running.entry->group) result = co_await wait_for_group(running);
     if (!result) result = co_await carry_out_(job);
     context_.readings.end_writes(job.owner);
     queue_->note_unsettled(all_settled_at(context_));

@@ -67,6 +67,18 @@ protected:
     const Pending* off = nullptr;
 };
 
+TEST_F(SafeValue, RejectsAStartThatWasDecidedOnBeforeItButArrivesAfterIt) {
+    Subject& drive = add_drive();
+    EXPECT_EQ(bench.set(drive, {{"run", "OFF"}}).status, Status::ok);
+    const auto start_unless_more_than = [&](std::size_t stops) {
+        return bench.command(drive, {.values = {{"run", "ON"}}, .most_safe_values_before = stops}).status;
+    };
+    EXPECT_EQ(start_unless_more_than(0), Status::rejected);
+    EXPECT_EQ(slaves.back().holding[0], 0);
+    EXPECT_EQ(start_unless_more_than(1), Status::ok);
+    EXPECT_EQ(slaves.back().holding[0], 1);
+}
+
 TEST_F(SafeValue, IsNotLostToAnotherThatDoesOnlyPartOfItsWork) {
     Subject& drive = add_drive();
     bench.submit(drive, "limit", "1");
