@@ -40,7 +40,7 @@ Checked<> run_through_socket(int socket, const std::vector<std::string>& argumen
     bool is_interrupted = false;
     while (true) {
         std::array watched{pollfd{socket, POLLIN, 0}, pollfd{terminal.interruption(), POLLIN, 0}};
-        modbus::wait_for_events(watched, modbus::model::never);
+        modbus::wait_for_events(watched, model::never);
         if (watched[1].revents != 0) {
             if (is_interrupted)
                 return failed(

@@ -47,7 +47,7 @@ std::size_t LocalTerminal::columns() const {
 
 std::string LocalTerminal::read_line() {
     std::array watched{pollfd{STDIN_FILENO, POLLIN, 0}, pollfd{signals_.get(), POLLIN, 0}};
-    modbus::wait_for_events(watched, modbus::model::never);
+    modbus::wait_for_events(watched, model::never);
     std::string line;
     if (watched[0].revents != 0 && watched[1].revents == 0) std::getline(std::cin, line);
     return line;
