@@ -265,6 +265,28 @@ def test_a_restore_starts_nothing_after_a_stop_from_someone_else(rig: Rig, is_st
     assert pump.writes() == [(1, 0), (5, 7), (0, 0 if is_stopped else 1)]
 
 
+@pytest.mark.parametrize("mark", ["safe: 0", "repeat: {every: 1min, for: 1h}", "restore: false"])
+def test_a_restore_starts_nothing_after_a_stop_that_came_while_it_compared(rig: Rig, mark: str) -> None:
+    pump = rig.attach("pump", Slave(holding={0: 0, 3: 1, 5: 7}), writable=["*"], interval="1h", map=rig.add_map(f"""
+        defaults: {{table: holding, access: rw}}
+        points: {{run: {{address: 0, safe: 0}}, boost: {{address: 3, {mark}}}, speed: {{address: 5}}}}"""),
+                      modbus={"timeout": "10s"})
+    owner = Owner(rig, has_bridge=True)
+    owner.back_up()
+    pump.holding.update({3: 0, 5: 9})
+    has_sent = threading.Event()
+
+    def stop_during_the_first_read(request: Request) -> None:
+        if request.reads(3) and not has_sent.is_set():
+            has_sent.set()
+            rig.mqtt.publish("rtu2mqtt/pump/run/set", "0")
+            rig.mqtt.command("pump/nothing/set", "0")
+
+    pump.before = stop_during_the_first_read
+    assert "a safe value arrived meanwhile" in owner.restore("--yes", "--include", "boost", status=1)
+    assert pump.writes() == [(0, 0), (5, 7)]
+
+
 def test_what_cannot_be_saved_is_null_and_is_not_restored(rig: Rig) -> None:
     tank = rig.attach("tank", Slave(holding={0: 7, 1: 5, 9: 3}), writable=["*"], map=rig.add_map("""
         defaults: {access: rw}

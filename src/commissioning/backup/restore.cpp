@@ -75,6 +75,10 @@ Restore::Restore(DeviceClient& client, const Backup& backup, std::vector<std::st
       on_progress_{std::move(on_progress)} {}
 
 Result<Comparison> Restore::compare() {
+    const auto safe_values = client_.count_safe_values();
+    if (!safe_values) return model::failure(safe_values.error());
+    expected_safe_values_ = *safe_values;
+
     Comparison found;
     note_other_unit(backup_.identity, read_identity(client_), found.notes);
     const auto restored = compare_part(nullptr, {}, found);
@@ -184,10 +188,6 @@ Result<PartValues> Restore::read_part(const SavedEntry* entry, const SavedValues
 }
 
 Result<> Restore::write() {
-    const auto safe_values = client_.count_safe_values();
-    if (!safe_values) return model::failure(safe_values.error());
-    expected_safe_values_ = *safe_values;
-
     Result<> done = write_part(parts_.front(), false).and_then([this] { return confirm_settings(); });
     const auto has_work = [](const Part& part) { return part.entry != nullptr && !part.pending.empty(); };
     const auto total = static_cast<std::size_t>(std::ranges::count_if(parts_, has_work));
@@ -236,7 +236,7 @@ Result<> Restore::write_batch(Part& part, const RestoreBatch& batch) {
         // for ever.
         if ((part.entry != nullptr && &other != &part) || point.writing.resets_others) return false;
         // Nothing is started that the user was not shown.
-        if (point.writing.safe) return false;
+        if (may_start_something(point)) return false;
         return std::ranges::any_of(batch.values, [&](const SavedValue& written) {
             return map_.points[written.point].writing.resets_others ||
                    std::ranges::count(point.depends_on, written.point) > 0;

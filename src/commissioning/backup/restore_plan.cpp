@@ -19,7 +19,7 @@ using model::DeviceMap;
 using model::PointIndex;
 using model::Value;
 
-enum class RestoreStage : std::uint8_t { stop, reset, setting, start, dangerous };
+enum class RestoreStage : std::uint8_t { stop, reset, setting, may_start, start, dangerous };
 
 RestoreStage restore_stage_of(const DeviceMap& map, const SavedValue& saved) {
     const model::Point& point = map.points[saved.point];
@@ -28,6 +28,7 @@ RestoreStage restore_stage_of(const DeviceMap& map, const SavedValue& saved) {
     if (point.writing.resets_others) return RestoreStage::reset;
     if (point.writing.safe) return RestoreStage::start;
     if (!point.dependents.empty() || !point.limits_of.empty()) return RestoreStage::setting;
+    if (may_start_something(point) && !point.writing.dangerous) return RestoreStage::may_start;
     if (point.writing.dangerous || saved.point == map.address_by_broadcast) return RestoreStage::dangerous;
     return RestoreStage::setting;
 }

@@ -34,6 +34,10 @@ std::vector<model::Value> with_entry_of(const model::DeviceMap& map, const model
 
 model::Command command_for(const model::DeviceMap& map, model::Command base, const SavedValues& values);
 
+inline bool may_start_something(const model::Point& point) {
+    return point.writing.safe || point.writing.repeat || !point.writing.restore;
+}
+
 /// Whether the device has the saved value, in the saved unit.
 bool holds_saved_value(const model::DeviceMap& map, const SavedValue& saved, model::Values values);
 
