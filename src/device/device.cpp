@@ -259,7 +259,7 @@ Task<CommandResult> Device::carry_out(WriteJob& job) {
     if (poller_ && std::ranges::any_of(job.values, resets_others)) poller_->refresh_settings();
     if (poller_) poller_->follow_up_command();
     // The result follows the states, which a pause makes unknown.
-    if (paused_until_ && commands_.running() == 1) co_await disconnect();
+    if (paused_until_ && commands_.count_running() == 1) co_await disconnect();
     co_return result;
 }
 

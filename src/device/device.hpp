@@ -23,7 +23,7 @@ public:
 
     Duration stop(bus::Shutdown how) override;
     [[nodiscard]] bool has_stopped() const override;
-    [[nodiscard]] bool is_busy() const override { return commands_.running() > 0; }
+    [[nodiscard]] bool is_busy() const override { return commands_.count_running() > 0; }
 
 private:
     // One task logs in and out.

@@ -34,7 +34,8 @@ Duration UnpolledDevice::stop(bus::Shutdown how) {
     // One timeout for the request in flight, and two for closing access.
     const Duration to_leave = steps_.must_close_access() ? 3 * timeout : Duration{};
     // A save that has begun is seen through, and read back.
-    const Duration to_finish = commands_.running() > 0 ? 4 * timeout + longest_session_wait(context_.map) : Duration{};
+    const Duration to_finish =
+        commands_.count_running() > 0 ? 4 * timeout + longest_session_wait(context_.map) : Duration{};
     return commands_.stop(how) + to_finish + to_leave;
 }
 
@@ -42,7 +43,7 @@ Task<> UnpolledDevice::serve() {
     co_await context_.changed.wait(context_.now());
     while (true) {
         const TimePoint next_review = commands_.review(true);
-        if (is_stopping_ && commands_.running() == 0 && !commands_.has_safe_value()) break;
+        if (is_stopping_ && commands_.count_running() == 0 && !commands_.has_safe_value()) break;
         context_.readings.take_outdated();
         context_.changed.notify();
         const TimePoint until = context_.line.has_given_up() ? model::never : next_review;

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,10 +12,6 @@
 #include "bus/line_log.hpp"
 #include "device/read/read_plan.hpp"
 #include "model/device_state.hpp"
-
-namespace rtu2mqtt::bus {
-struct RequestOwner;
-}  // namespace rtu2mqtt::bus
 
 namespace rtu2mqtt::device {
 
@@ -59,12 +56,11 @@ public:
     /// its next reading is what was written.
     void expect_change(PointIndex point, const model::Value& written);
 
-    /// The device may hold only a part of the new words. Until `end_writes`, a value that is read with some old words
-    /// and some new ones is unknown, and so is what depends on it.
-    void begin_write(const bus::RequestOwner& writer, PointIndex point, const model::Words& old_words,
-                     const model::Words& new_words);
+    /// The device may hold only a part of the new words. Until `end_writes`, a value that is read with words from
+    /// different values is unknown, and so is what depends on it.
+    void begin_write(PointIndex point, const model::Words& old_words, const model::Words& new_words);
     /// Publishes what the device is left with.
-    void end_writes(const bus::RequestOwner& writer);
+    void end_writes();
     [[nodiscard]] const model::Value& value_even_if_torn(PointIndex point) const;
 
     /// For a short look at a device, in which no level could last.
@@ -100,14 +96,7 @@ private:
         bool needs_all_inputs = true;
     };
 
-    struct OpenWrite {
-        const bus::RequestOwner* writer = nullptr;
-        PointIndex point = 0;
-        model::Words old_words;
-        model::Words new_words;
-    };
-
-    [[nodiscard]] bool is_torn_by(const OpenWrite& write, PointIndex index) const;
+    [[nodiscard]] bool is_torn_by(PointIndex written_point, PointIndex index) const;
     model::Value unless_torn(PointIndex index, model::Value value);
     bool decode_inputs(const model::Point& point, TimePoint now);
     model::Value if_believed(PointIndex index, model::Value value);
@@ -137,7 +126,8 @@ private:
     std::multimap<PointIndex, PointIndex> followers_;
     std::map<PointIndex, model::Decimal> published_numbers_;
     std::map<PointIndex, model::Value> written_totals_;
-    std::vector<OpenWrite> open_writes_;
+    /// For a point that is being written: the whole values that its registers may hold.
+    std::map<PointIndex, std::set<model::Words>> open_writes_;
     std::map<PointIndex, model::Value> torn_values_;
     model::Identity identity_;
     bool has_told_availability_ = false;

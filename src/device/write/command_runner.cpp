@@ -16,6 +16,20 @@ namespace {
 // A service manager kills the bridge when it takes much longer.
 constexpr Duration longest_exit = std::chrono::minutes{1};
 
+// For a half-written value: the usual wait until it shows, and all the tries to set it back.
+constexpr Duration time_to_repair = std::chrono::seconds{15};
+
+Duration time_to_tidy_up(const WriteJob& job) {
+    // One timeout for the request in flight, and one for the abort, or for the last register of a value.
+    const Duration two_requests = 2 * job.context.channel.timeout();
+    const auto may_be_torn = [&](const ValueWrite& value) {
+        return takes_several_requests(job.context.map, value) || value.repair != ValueWrite::Repair::none;
+    };
+    if (std::ranges::any_of(job.values, may_be_torn)) return two_requests + time_to_repair;
+    const bool writes_entries = !job.request.entries.empty() && !is_list_read(job.request);
+    return job.request.needs_session() || writes_entries ? two_requests : Duration{};
+}
+
 }  // namespace
 
 CommandRunner::CommandRunner(DeviceContext& context, Reader& reader, MapSteps& steps, const model::DeviceState& state,
@@ -70,18 +84,14 @@ Duration CommandRunner::stop(bus::Shutdown how) {
     // A safe value is tried only a few times, so it usually ends much sooner.
     if (has_safe_value()) return longest_exit;
 
-    const bool must_tidy_up = std::ranges::any_of(running_, [this](const Running& running) {
-        if (running.task.done()) return false;
-        const auto may_tear = [this](const ValueWrite& value) { return takes_several_requests(context_.map, value); };
-        const WriteRequest& request = running.job.request;
-        const bool writes_entries = !request.entries.empty() && !is_list_read(request);
-        return request.needs_session() || writes_entries || std::ranges::any_of(running.job.values, may_tear);
-    });
-    // One timeout for the request in flight, and one for the abort, or for the last register of a value.
-    return must_tidy_up ? 2 * context_.channel.timeout() : Duration{};
+    Duration needed{};
+    for (const Running& running : running_) {
+        if (!running.task.done()) needed = std::max(needed, time_to_tidy_up(running.job));
+    }
+    return needed;
 }
 
-std::size_t CommandRunner::running() const {
+std::size_t CommandRunner::count_running() const {
     return static_cast<std::size_t>(
         std::ranges::count_if(running_, [](const Running& running) { return !running.task.done(); }));
 }
@@ -126,7 +136,8 @@ Task<> CommandRunner::run(Running& running) {
     }
     if (!result && running.entry->group) result = co_await wait_for_group(running);
     if (!result) result = co_await carry_out_(job);
-    context_.readings.end_writes(job.owner);
+    // A safe value that runs beside this command may still be replacing what it has half written.
+    if (count_running() == 1) context_.readings.end_writes();
     queue_->note_unsettled(all_settled_at(context_));
 
     const bool was_cancelled = job.owner.cancelled || (job.request.is_safe && leaves_safe_values_to_next_line());

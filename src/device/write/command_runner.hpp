@@ -29,7 +29,7 @@ public:
     Duration stop(bus::Shutdown how);
 
     [[nodiscard]] WriteQueue& queue() { return *queue_; }
-    [[nodiscard]] std::size_t running() const;
+    [[nodiscard]] std::size_t count_running() const;
     /// Whether a safe value runs, or waits for this line.
     [[nodiscard]] bool has_safe_value() const;
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "device/write/record_entries.hpp"
+#include "device/write/settling.hpp"
 #include "device/write/write_result.hpp"
 #include "device/write/writer.hpp"
 
@@ -29,10 +30,25 @@ Attempt must_be_selected(const WriteJob& job) {
         if (point.access == model::Access::write) continue;
         if (!holds(job.context.map, selector, job.context.readings.words(selector.point))) {
             return write_error(WriteError::Kind::refused,
-                               "the selector " + point.name + " has changed, perhaps at the device's panel");
+                               "the selector " + point.name +
+                                   " has changed, perhaps at the device's panel; if the device is slow to show it, "
+                                   "give the selector `settle` in the map");
         }
     }
     return {};
+}
+
+/// Only for a selector with a `settle` of its own, because this costs a further request for each entry.
+Task<> wait_until_selected(WriteJob& job, const CheckedWrite& selector) {
+    const model::Point& point = job.point_of(selector);
+    if (!point.writing.settle || point.access == model::Access::write) co_return;
+    const TimePoint latest = job.context.now() + *point.writing.settle;
+    const Points selector_alone{selector.point};
+    while (job.context.now() < latest && !job.owner.cancelled && !job.owner.is_in_the_way) {
+        const ReadReport report = co_await job.reader.read_points(selector_alone, job.in_any_case());
+        if (report.error || holds(job.context.map, selector, job.context.readings.words(selector.point))) co_return;
+        co_await pause_between_read_backs(job, latest);
+    }
 }
 
 /// Reads entries with two requests each, where the map allows that. What their scales and units depend on is read
@@ -156,6 +172,7 @@ Task<Attempt> select_record(WriteJob& job, std::size_t unchanged) {
         const auto requests = write_requests(job.context.map.modbus, job.point_of(selector), selector.setting.words);
         const Attempt sent = co_await send_writes(job.context, requests, job.cancellable());
         if (!sent) co_return explained("the record could not be selected", sent.error());
+        co_await wait_until_selected(job, selector);
     }
     co_return Attempt{};
 }

@@ -126,7 +126,7 @@ void note_progress(WriteJob& job, const ValueWrites& block, const Attempt& sent)
         begin_settling(job, *value);
         const bool may_tear = !sent || takes_several_requests(job.context.map, *value);
         if (may_tear && value->old_words.size() > 1 && !job.request.record) {
-            job.context.readings.begin_write(job.owner, value->point, value->old_words, value->setting.words);
+            job.context.readings.begin_write(value->point, value->old_words, value->setting.words);
         }
     }
 }

@@ -193,6 +193,45 @@ TEST_F(LateValue, IsUnconfirmedWhenTheBridgeStopsBeforeItShows) {
     EXPECT_EQ(valve->status, Status::unconfirmed);
 }
 
+// Each whole value has two equal words, so any other number is a mix of two of them.
+TEST(LateValueOfTwoRegisters, IsNeverPublishedMixedWhileAStopReplacesIt) {
+    for (Duration stop_after = 100ms; stop_after < 1500ms; stop_after += 50ms) {
+        LaggingSlave slave;
+        slave.lag = 600ms;
+        slave.dropped_write = 2;
+        slave.holding = {{0, 1}, {1, 1}};
+        Bench bench;
+        Subject& device = bench.add(slave, map_of(R"(
+modbus: {functions: [3, 6]}
+points: {flow: {table: holding, address: 0, type: u32, access: rw, safe: 0}})"),
+                                    100ms);
+        bench.run_for(3s);
+        bench.submit(device, "flow", "131074");
+        bench.run_for(stop_after);
+        EXPECT_EQ(bench.set(device, {{"flow", "0"}}).status, Status::ok);
+        EXPECT_THAT(device.history["flow"], Each(testing::AnyOf("65537", "131074", "0", "None")));
+        EXPECT_EQ(device.value("flow"), "0");
+    }
+}
+
+TEST(LateSelector, IsWaitedForIfItsMapSaysSo) {
+    LaggingSlave slave;
+    Bench bench;
+    Subject& device = bench.add(slave, map_of(R"(
+defaults: {table: holding}
+points: {level: {address: 9}}
+records:
+  slow: {index: {step: {table: holding, address: 0, min: 1, max: 9, settle: 2s}}, fields: {a: {table: holding, address: 1}}}
+  quick: {index: {step: {table: holding, address: 2, min: 1, max: 9}}, fields: {b: {table: holding, address: 3}}}
+)"));
+    bench.run_until([&] { return device.is_online(); });
+    const auto get = [&](const char* record) {
+        return bench.command(device, {.verb = model::Verb::get, .record = record, .values = {{"step", "4"}}});
+    };
+    EXPECT_EQ(get("slow").status, Status::ok);
+    EXPECT_THAT(get("quick").reason, HasSubstr("give the selector `settle`"));
+}
+
 /// It takes 0 at once, and any other value a second later.
 struct SlowToStart : LaggingSlave {
     Outcome serve(const Request& request, TimePoint now) override {

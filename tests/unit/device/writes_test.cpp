@@ -138,6 +138,22 @@ TEST_F(Writes, AValueThatIsTornByAFaultOfSomeSecondsIsSetBack) {
     slave.mishap = {};
 }
 
+TEST_F(Writes, ATornValueIsSetBackBeforeTheBridgeExits) {
+    Subject& device = start("{functions: [1, 3, 5, 6]}");
+    const TimePoint busy_until = bench.now() + 5s;
+    slave.mishap = [&](const Request& request) {
+        const bool is_busy = any_write(request) && bench.writes().size() > 1 && bench.now() < busy_until;
+        return is_busy ? Mishap{.refused = 6} : Mishap{};
+    };
+    const Pending& torn = bench.submit(device, "wide", "65538");
+    bench.run_for(300ms);
+    ASSERT_EQ(slave.holding[4], 1);
+    bench.stop(bus::Shutdown::exit);
+    EXPECT_EQ(slave.holding[4], 0);
+    EXPECT_THAT(torn->reason, HasSubstr("set back to 0"));
+    slave.mishap = {};
+}
+
 constexpr const char* points_that_tear = R"(
 modbus: {functions: [3, 6]}
 defaults: {table: holding}
