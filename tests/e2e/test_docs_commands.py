@@ -80,7 +80,7 @@ def test_what_a_scan_says(rig: Rig) -> None:
         return reply[:-1] + bytes([reply[-1] ^ 1])
 
     def notes(line: PtyLine) -> str:
-        flags = "--addresses 1 --timeout 300ms --silence 0ms --json".split()
+        flags = "--addresses 1 --timeout 1s --silence 0ms --json".split()
         return " ".join(json.loads(rig.run("scan", "--port", line.port, *flags).stdout)["notes"]).lower()
 
     # The probe and the request for the identification are answered. Then one read is lost, and so is its repeat.
