@@ -195,18 +195,20 @@ TEST_F(LateValue, IsUnconfirmedWhenTheBridgeStopsBeforeItShows) {
 
 // Each whole value has two equal words, so any other number is a mix of two of them.
 TEST(LateValueOfTwoRegisters, IsNeverPublishedMixedWhileAStopReplacesIt) {
-    for (Duration stop_after = 100ms; stop_after < 1500ms; stop_after += 50ms) {
+    for (Duration stop_after = 0ms; stop_after < 1500ms; stop_after += 50ms) {
         LaggingSlave slave;
         slave.lag = 600ms;
         slave.dropped_write = 2;
-        slave.holding = {{0, 1}, {1, 1}};
+        slave.holding = {{0, 1}, {1, 1}, {2, 0}};
         Bench bench;
         Subject& device = bench.add(slave, map_of(R"(
 modbus: {functions: [3, 6]}
-points: {flow: {table: holding, address: 0, type: u32, access: rw, safe: 0}})"),
+defaults: {table: holding}
+points: {flow: {address: 0, type: u32, access: rw, safe: 0}, level: {address: 2}})"),
                                     100ms);
         bench.run_for(3s);
         bench.submit(device, "flow", "131074");
+        bench.run_until([&] { return slave.writes == 2; });
         bench.run_for(stop_after);
         EXPECT_EQ(bench.set(device, {{"flow", "0"}}).status, Status::ok);
         EXPECT_THAT(device.history["flow"], Each(testing::AnyOf("65537", "131074", "0", "None")));
