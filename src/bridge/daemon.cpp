@@ -65,6 +65,10 @@ void log_warnings(const config::Site& site) {
 /// Parsing a site and publishing all its states take far more memory than running, and the allocator would keep it.
 class SpareMemory {
 public:
+    /// Call it before any thread starts. The allocator would raise this limit by itself, and each thread's heap would
+    /// then keep a megabyte or more at its end, where `malloc_trim` does not reach.
+    static void limit() { mallopt(M_TRIM_THRESHOLD, 128 << 10); }  // NOLINT(concurrency-mt-unsafe)
+
     void release_soon() { due_ = std::chrono::steady_clock::now() + 10s; }
 
     /// Returns when to call it again, if at all.
@@ -124,6 +128,7 @@ void serve(Bridge& bridge, const Signals& signals, const std::filesystem::path& 
 bool run_daemon(const std::filesystem::path& site_file, bool trace, const RunInBridge& run_command) {
     const Signals signals;
     mqtt::prepare_process();
+    SpareMemory::limit();
 
     std::optional<Bridge> bridge;
     {
