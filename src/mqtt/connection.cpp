@@ -50,7 +50,8 @@ public:
     PahoConnection(const PahoConnection&) = delete;
     PahoConnection& operator=(const PahoConnection&) = delete;
 
-    // Each attempt gets a new client, because an old one would send what it still had queued.
+    // Each attempt gets a new client, because an old one would send what it still had queued. Paho C before 1.3.14 does
+    // not free those topics and payloads, and has no call that would. The Outbox bounds how much that is.
     void connect(const model::MqttSettings& settings, const Will& will) try {
         const std::scoped_lock lock{paho_clients_mutex};
         client_ = std::make_unique<paho::async_client>(paho_uri(settings), settings.client_id,
