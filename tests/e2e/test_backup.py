@@ -241,6 +241,21 @@ def test_a_restore_stops_at_the_first_refusal(rig: Rig) -> None:
     assert "stopped after 0 values" in owner.restore("--yes", status=1) and pump.writes() == [(0xB3, 0)]
 
 
+def test_an_interlock_on_a_second_view_of_a_register_sees_the_stop_that_goes_first(rig: Rig) -> None:
+    timer = rig.attach("timer", Slave(holding={0: 0, 1: 6}), writable=["*"], map=rig.add_map("""
+        defaults: {table: holding}
+        points:
+          program: {address: 0, access: rw, safe: 0}
+          armed: {address: 0, overlaps: true, internal: true}
+          hour: {address: 1, access: rw, restore: false, refuse_when: {armed != 0: the timer is armed}}"""))
+    owner = Owner(rig)
+    owner.back_up()
+    timer.holding.update({0: 3, 1: 22})
+    assert "the timer is armed" in owner.restore("--yes", "--include", "hour", status=1)
+    owner.restore("--yes", "--include", "program,hour")
+    assert timer.writes() == [(0, 0), (1, 6)]
+
+
 @pytest.mark.parametrize("is_stopped", [False, True])
 def test_a_restore_starts_nothing_after_a_stop_from_someone_else(rig: Rig, is_stopped: bool) -> None:
     pump = rig.attach("pump", Slave(holding={0: 1, 1: 0, 5: 7}), writable=["*"], interval="1h", map=rig.add_map("""

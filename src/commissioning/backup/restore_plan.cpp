@@ -58,9 +58,23 @@ Value reinterpreted(const DeviceMap& map, PointIndex index, model::Values before
     return old && format ? model::interpret(point, *format, old->words, now) : Value{};
 }
 
-void assume_written(const DeviceMap& map, PointIndex written, Value value, std::vector<Value>& values) {
+/// Whether the other point is a second view of the registers that a write to this one fills.
+bool is_view_of(const model::Point& other, const model::Point& written) {
+    return &other != &written && other.has_registers() && other.role != model::Role::record_part &&
+           written.role != model::Role::record_part && !model::is_partial(written.field) &&
+           other.field.table == written.field.table && other.field.addresses() == written.field.addresses();
+}
+
+void assume_written(const DeviceMap& map, PointIndex written, const model::Setting& setting,
+                    std::vector<Value>& values) {
     const std::vector<Value> before = values;
-    values[written] = std::move(value);
+    values[written] = setting.value;
+    for (PointIndex index = 0; index < map.points.size(); ++index) {
+        const model::Point& other = map.points[index];
+        if (!is_view_of(other, map.points[written])) continue;
+        if (const auto format = model::resolve_format(other, values))
+            values[index] = model::interpret(other, *format, setting.words, values);
+    }
     for (const PointIndex index : map.points[written].dependents)
         values[index] = reinterpreted(map, index, before, values);
 }
@@ -87,7 +101,7 @@ private:
         for (const SavedValue& saved : wanted) {
             if (holds_saved_value(map_, saved, values)) continue;
             if (const auto setting = saved_setting(map_, saved, values)) {
-                assume_written(map_, saved.point, setting->value, values);
+                assume_written(map_, saved.point, *setting, values);
                 different.push_back(saved);
             } else {
                 plan_.problems.push_back({"", saved.line, map_.points[saved.point].name + ": " + setting.error()});
@@ -132,7 +146,7 @@ private:
         }
         for (const SavedValue& saved : values) {
             if (const auto setting = saved_setting(map_, saved, plan_.after))
-                assume_written(map_, saved.point, setting->value, plan_.after);
+                assume_written(map_, saved.point, *setting, plan_.after);
         }
     }
 
