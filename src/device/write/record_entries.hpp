@@ -11,6 +11,9 @@ Task<Attempt> select_record(WriteJob& job, std::size_t unchanged = 0);
 /// No other command runs meanwhile, but someone at the device's panel can move a selector too.
 Task<Attempt> confirm_selection(WriteJob& job);
 
+/// The same, by the selectors as they were last read.
+Attempt must_be_selected(const WriteJob& job);
+
 /// Reads one entry, or the first ones of a list. It gives the device back after a few seconds, or as soon as another
 /// command waits, so the result may have fewer entries than the list.
 Task<model::CommandResult> get_entries(WriteJob& job);

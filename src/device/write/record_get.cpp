@@ -1,11 +1,10 @@
-// Selecting and reading the entries of a record.
+// Reading the entries of a record.
 #include <algorithm>
 #include <chrono>
 #include <span>
 #include <utility>
 
 #include "device/write/record_entries.hpp"
-#include "device/write/settling.hpp"
 #include "device/write/write_result.hpp"
 #include "device/write/writer.hpp"
 
@@ -22,33 +21,6 @@ Points readable(const model::DeviceMap& map, Points points) {
         return map.points[point].access == model::Access::write || map.points[point].secret;
     });
     return points;
-}
-
-Attempt must_be_selected(const WriteJob& job) {
-    for (const CheckedWrite& selector : job.index) {
-        const model::Point& point = job.point_of(selector);
-        if (point.access == model::Access::write) continue;
-        if (!holds(job.context.map, selector, job.context.readings.words(selector.point))) {
-            return write_error(WriteError::Kind::refused,
-                               "the selector " + point.name +
-                                   " has changed, perhaps at the device's panel; if the device is slow to show it, "
-                                   "give the selector `settle` in the map");
-        }
-    }
-    return {};
-}
-
-/// Only for a selector with a `settle` of its own, because this costs a further request for each entry.
-Task<> wait_until_selected(WriteJob& job, const CheckedWrite& selector) {
-    const model::Point& point = job.point_of(selector);
-    if (!point.writing.settle || point.access == model::Access::write) co_return;
-    const TimePoint latest = job.context.now() + *point.writing.settle;
-    const Points selector_alone{selector.point};
-    while (job.context.now() < latest && !job.owner.cancelled && !job.owner.is_in_the_way) {
-        const ReadReport report = co_await job.reader.read_points(selector_alone, job.in_any_case());
-        if (report.error || holds(job.context.map, selector, job.context.readings.words(selector.point))) co_return;
-        co_await pause_between_read_backs(job, latest);
-    }
 }
 
 /// Reads entries with two requests each, where the map allows that. What their scales and units depend on is read
@@ -164,28 +136,6 @@ model::CommandResult result_of_one_entry(const WriteJob& job, const model::Recor
 }
 
 }  // namespace
-
-Task<Attempt> select_record(WriteJob& job, std::size_t unchanged) {
-    job.guards_are_fresh = false;
-    for (std::size_t place = unchanged; place < job.index.size(); ++place) {
-        const CheckedWrite& selector = job.index[place];
-        const auto requests = write_requests(job.context.map.modbus, job.point_of(selector), selector.setting.words);
-        const Attempt sent = co_await send_writes(job.context, requests, job.cancellable());
-        if (!sent) co_return explained("the record could not be selected", sent.error());
-        co_await wait_until_selected(job, selector);
-    }
-    co_return Attempt{};
-}
-
-Task<Attempt> confirm_selection(WriteJob& job) {
-    Points selectors;
-    for (const CheckedWrite& selector : job.index) {
-        if (job.point_of(selector).access != model::Access::write) selectors.push_back(selector.point);
-    }
-    const ReadReport report = co_await job.reader.read_points(selectors, job.in_any_case());
-    if (report.error) co_return unread("the selectors of the record", *report.error);
-    co_return must_be_selected(job);
-}
 
 Task<model::CommandResult> get_entries(WriteJob& job) {
     const bool is_list = !job.request.entries.empty();

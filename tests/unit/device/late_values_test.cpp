@@ -216,22 +216,76 @@ points: {flow: {address: 0, type: u32, access: rw, safe: 0}, level: {address: 2}
     }
 }
 
-TEST(LateSelector, IsWaitedForIfItsMapSaysSo) {
-    LaggingSlave slave;
+/// Register 0 selects, late, which entry register 5 shows. Entry N holds 100 * N at first.
+struct LateToSelect : LaggingSlave {
+    Outcome serve(const Request& request, TimePoint now) override {
+        const bool is_field = request.address == 5;
+        if (!is_field) return LaggingSlave::serve(request, now);
+        static_cast<void>(LaggingSlave::serve({.function = Function::read_holding_registers, .count = 1}, now));
+        std::uint16_t& entry = entries.try_emplace(holding[0], 100 * holding[0]).first->second;
+        if (is_write(request.function)) entry = request.values.front();
+        holding[5] = entry;
+        return FakeSlave::serve(request, now);  // NOLINT(bugprone-parent-virtual-call): a field has no lag
+    }
+
+    std::map<unsigned, std::uint16_t> entries;
+};
+
+class LateSelector : public testing::Test {
+protected:
+    LateSelector() {
+        slave.holding[0] = 1;
+        bench.run_for(3s);
+    }
+
+    static model::Command get(const char* record, const char* step) {
+        return {.verb = model::Verb::get, .record = record, .values = {{"step", step}}};
+    }
+
+    LateToSelect slave;
     Bench bench;
     Subject& device = bench.add(slave, map_of(R"(
-defaults: {table: holding}
-points: {level: {address: 9}}
+points: {run: {table: holding, address: 9, access: rw, safe: 0}, level: {table: holding, address: 10}}
 records:
-  slow: {index: {step: {table: holding, address: 0, min: 1, max: 9, settle: 2s}}, fields: {a: {table: holding, address: 1}}}
-  quick: {index: {step: {table: holding, address: 2, min: 1, max: 9}}, fields: {b: {table: holding, address: 3}}}
+  slow:
+    defaults: {table: holding}
+    index: {step: {address: 0, min: 1, max: 9, settle: 2s}}
+    fields: {heat: {address: 5, access: rw}}
+  quick:
+    defaults: {table: holding}
+    index: {step: {address: 20, min: 1, max: 9}}
+    fields: {time: {address: 21}}
 )"));
-    bench.run_until([&] { return device.is_online(); });
-    const auto get = [&](const char* record) {
-        return bench.command(device, {.verb = model::Verb::get, .record = record, .values = {{"step", "4"}}});
-    };
-    EXPECT_EQ(get("slow").status, Status::ok);
-    EXPECT_THAT(get("quick").reason, HasSubstr("give the selector `settle`"));
+};
+
+TEST_F(LateSelector, IsWaitedForIfItsMapSaysSo) {
+    EXPECT_EQ(model::to_text(bench.command(device, get("slow", "4")).values.back().after), "400");
+    EXPECT_THAT(bench.command(device, get("quick", "4")).reason, HasSubstr("give the selector `settle`"));
+}
+
+TEST_F(LateSelector, GivesNoOtherEntryWhenAStopEndsTheWait) {
+    unsigned step = 1;
+    for (Duration stop_after = 700ms; stop_after < 1200ms; stop_after += 10ms) {
+        step = step % 9 + 1;
+        bench.submit(device, "run", "0", stop_after);
+        const auto result = bench.command(device, get("slow", std::to_string(step).c_str()));
+        const std::string heat = result.status == Status::ok ? model::to_text(result.values.back().after) : "";
+        EXPECT_THAT(heat, testing::AnyOf("", std::to_string(100 * step)));
+        bench.run_for(5s);
+    }
+}
+
+TEST_F(LateSelector, ThatIsStillOnItsWayDoesNotDivertTheNextWrite) {
+    for (slave.lag = 100ms; slave.lag < 1900ms; slave.lag += 25ms) {
+        slave.entries = {{1, 100}, {2, 200}};
+        slave.mishap = befall({.reply_lost = true}, any_write);
+        EXPECT_NE(bench.command(device, {.record = "slow", .values = {{"step", "2"}, {"heat", "222"}}}).status,
+                  Status::ok);
+        EXPECT_EQ(bench.command(device, {.record = "slow", .values = {{"step", "1"}, {"heat", "111"}}}).status,
+                  Status::ok);
+        EXPECT_EQ(slave.entries, (std::map<unsigned, std::uint16_t>{{1, 111}, {2, 200}}));
+        bench.run_for(5s);
+    }
 }
 
 /// It takes 0 at once, and any other value a second later.
@@ -239,7 +293,7 @@ struct SlowToStart : LaggingSlave {
     Outcome serve(const Request& request, TimePoint now) override {
         if (!is_write(request.function)) return LaggingSlave::serve(request, now);
         const bool is_quick = (request.values.front() & ~quick_bits) == 0;
-        holding[request.address] |= request.values.front() & quick_bits;
+        holding[request.address] |= static_cast<std::uint16_t>(request.values.front() & quick_bits);
         return is_quick ? at_once(request, now) : LaggingSlave::serve(request, now);
     }
 
