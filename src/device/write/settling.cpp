@@ -26,12 +26,17 @@ void keep_only_for_stops(UnsettledWrite& write) {
     write.is_carried_along = write.is_a_change = false;
 }
 
-bool covers_another_safe_point(const model::DeviceMap& map, const UnsettledWrite& write) {
+/// Until when the device may act on what was written back for other points that have a safe value.
+TimePoint may_undo_stops_until(const model::DeviceMap& map, const UnsettledWrite& write) {
     const model::Point& written = map.points[write.point];
-    return std::ranges::any_of(map.points, [&](const model::Point& other) {
-        return other.writing.safe && &other != &written && other.has_registers() &&
-               model::overlap(model::written_span(written), model::written_field(other));
-    });
+    const TimePoint sent_at = write.until - settle_time(map, written);
+    TimePoint until{};
+    for (const model::Point& other : map.points) {
+        if (!other.writing.safe || &other == &written || !other.has_registers()) continue;
+        if (model::overlap(model::written_span(written), model::written_field(other)))
+            until = std::max(until, sent_at + settle_time(map, other));
+    }
+    return until;
 }
 
 /// Whether the earlier write has put something else into the value's bits.
@@ -113,12 +118,12 @@ void begin_settling(WriteJob& job, ValueWrite& value) {
 void end_settling(WriteJob& job, const ValueWrite& value) {
     for (UnsettledWrite& write : job.context.unsettled) {
         if (!is_write_of(write, value)) continue;
-        write.has_shown |= write.is_a_change;
+        if (write.is_a_change) {
+            write.has_shown = true;
+            write.until = may_undo_stops_until(job.context.map, write);
+        }
         keep_only_for_stops(write);
     }
-    std::erase_if(job.context.unsettled, [&](const UnsettledWrite& write) {
-        return write.has_shown && !covers_another_safe_point(job.context.map, write);
-    });
 }
 
 void abandon_settling(WriteJob& job, const ValueWrite& value) {
