@@ -19,9 +19,11 @@ from rig import BINARY, PATIENCE, Program, Rig, wait_until
 from rig.chaos import FAULTS, Chaos
 
 # What the last quarter of the rounds may have over the second. The first is for warming up.
-# Without any leak, the heaps of the threads wander by half a megabyte in either direction.
-MOST_GROWTH_KB = 768
+# Without any leak, the caches and the gaps in the heaps of the threads still add some 200 kB in that time.
+MOST_GROWTH_KB = 512
 MOST_SECONDS_TO_HEAL = 10
+# Lost replies and babble are outages of their own. The bridge must heal then too, but how soon is a matter of luck.
+WITH_FAULTS = " amid faults"
 FEWEST_ROUNDS = 4
 
 PAGES = ("/", "/api/status", "/metrics", "/healthz")
@@ -55,6 +57,7 @@ class Soak:
         self.pages_served = 0
         self.slowest_healing: dict[str, float] = {}
         self._ticks = itertools.count()
+        self._has_faults = False
 
         self.chaos = Chaos(rig, lines=5, interval="500ms")
         rig.simulate(*self.chaos.simulator_options(0.06, seed=1))
@@ -81,10 +84,11 @@ class Soak:
             writable=["setpoint"])
 
     def _plug_in(self) -> None:
-        # Seconds of babble are an outage of their own, which would be counted as slow healing. The other lines have it.
-        faults = [fault for fault in FAULTS if fault != "babble"]
+        """With faults every second time."""
+        self._has_faults = not self._has_faults
+        faults = ["--faults", ",".join(FAULTS)] if self._has_faults else []
         self.instruments = self.rig.start("instruments", [
-            BINARY, "simulate", "--config", self._instruments_file, "--faults", ",".join(faults),
+            BINARY, "simulate", "--config", self._instruments_file, *faults,
             "--seed", str(len(self.rig.programs)), "--log", self.rig.folder / f"requests-{len(self.rig.programs)}.log"])
         self.instruments.wait_for_log("^ready$")
 
@@ -138,6 +142,7 @@ class Soak:
     def _heal(self, outage: str, topic: str, payload: str | None = None) -> None:
         ended = time.monotonic()
         sign = self.observer.wait_for(topic, lambda message: payload in (None, message.payload), self.observer.mark())
+        outage += WITH_FAULTS if self._has_faults else ""
         self.slowest_healing[outage] = max(self.slowest_healing.get(outage, 0), sign.time - ended)
 
     def _reload(self) -> None:
@@ -165,7 +170,7 @@ class Soak:
         found = self.chaos.wrong + [f"a write that nobody asked for: {row}" for row in self.chaos.traffic().writes]
         found += [f"{device} {point} never had a value" for device, point in self.chaos.never_right()]
         found += [f"{outage} took {seconds:.1f} s to heal" for outage, seconds in self.slowest_healing.items()
-                  if seconds > MOST_SECONDS_TO_HEAL]
+                  if seconds > MOST_SECONDS_TO_HEAL and not outage.endswith(WITH_FAULTS)]
         return found + ([] if self.results["ok"] else ["no command succeeded"])
 
 
