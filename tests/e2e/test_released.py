@@ -110,7 +110,7 @@ def start_shipped_map(rig: Rig, name: str) -> None:
 
 def discovered(rig: Rig) -> set[str]:
     """The topic and the unique id of each entity."""
-    return {f"{topic} {json.loads(payload)['unique_id']}" for topic, payload in list(rig.mqtt.latest.items())
+    return {f"{topic} {json.loads(payload)['unique_id']}" for topic, payload in rig.mqtt.latest.copy().items()
             if topic.endswith("/config") and payload}
 
 

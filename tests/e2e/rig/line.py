@@ -68,6 +68,7 @@ class Line:
     def _serve(self, fd: int) -> None:
         received = b""
         while not self._stopping.is_set():
+            looked_at = time.monotonic()
             if not select.select([fd], [], [], 0.05)[0]:
                 continue
             if not (more := os.read(fd, 4096)):
@@ -76,12 +77,12 @@ class Line:
             while (length := request_length(received)) and len(received) >= length:
                 frame, received = received[:length], received[length:]
                 if frame == framed(frame[:-2]):
-                    self._exchange(fd, Request.parse(frame), overtaken=bool(received))
+                    self._exchange(fd, Request.parse(frame), looked_at, overtaken=bool(received))
                 else:
                     self.violations.append(f"not a request: {(frame + received).hex(' ')}")
                     received = b""
 
-    def _exchange(self, fd: int, request: Request, overtaken: bool) -> None:
+    def _exchange(self, fd: int, request: Request, looked_at: float, overtaken: bool) -> None:
         now = time.monotonic()
         if now - self._replied_at < self.least_pause():
             self.violations.append(f"{request} came only {1000 * (now - self._replied_at):.2f} ms after a reply")
@@ -89,8 +90,9 @@ class Line:
         self.transcript.append(Exchange(now, request, reply))
         fault = self.fault
         # Taken before sending, so that a delay of this thread can only make a pause look longer. A master that has
-        # given up on this reply cannot be blamed for what follows it.
-        on_time = reply and not (fault or overtaken or select.select([fd], [], [], 0)[0])
+        # given up on this reply cannot be blamed for what follows it. After a stall, it may be giving up right now.
+        has_stalled = time.monotonic() - looked_at > 0.2
+        on_time = reply and not (fault or overtaken or has_stalled or select.select([fd], [], [], 0)[0])
         self._replied_at = time.monotonic() if on_time else 0.0
         for part in fault(request, reply) if fault else [reply]:
             if isinstance(part, bytes):

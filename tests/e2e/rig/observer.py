@@ -138,7 +138,7 @@ class Observer:
     def entities(self, device: str) -> dict[str, tuple[str, Json]]:
         """The platform and the discovery payload of each of the device's points."""
         found = {}
-        for topic, payload in list(self.latest.items()):
+        for topic, payload in self.latest.copy().items():
             match topic.split("/"):
                 case ["homeassistant", platform, _, name, "config"] if payload and name.startswith(f"{device}-"):
                     found[name.removeprefix(f"{device}-")] = (platform, json.loads(payload))
