@@ -457,7 +457,9 @@ def test_it_has_no_thread_connection_or_file_while_it_is_off(rig: Rig, host: Hos
         rig.reload(bridge)
         host.wait_dead()
         wait_until(lambda: holdings() <= without, lambda: f"{without}, not {holdings()}")
-    assert rig.mqtt.command("drive/trim/set", "1")["status"] == "ok" and not bridge.log_lines("lost the broker")
+    assert rig.mqtt.command("drive/trim/set", "1")["status"] == "ok"
+    # Sparkplug's own goodbye may be too slow on a busy computer, and its will then does the same.
+    assert not bridge.log_lines("mqtt: lost the broker")
 
 
 def test_both_connections_come_back_from_restarts_of_the_broker(rig: Rig, host: Host) -> None:
