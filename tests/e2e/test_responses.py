@@ -80,7 +80,7 @@ def test_a_response_never_goes_to_a_topic_that_has_a_meaning(rig: Rig) -> None:
         "plant/hall_2/pump/run/set", "plant/hall_2/pump/run/state", "homeassistant/status", "ha/discovery/status",
         "other/sensor/node/pump/config", "spBv1.0/works/DCMD/hall/pump", "spBv1.0/STATE/scada", "STATE/scada",
         "rtu2mqtt/right/mode/choose", "rtu2mqtt/right/mode/choice",
-        "$x/y", "/" * 300]
+        "$x/y", "x" * 300]
     for topic in forbidden:
         requester.ask("left/run/set", "OFF", topic)
     requester.ask("left/speed/set", "1", "replies/last")
